@@ -1,0 +1,1 @@
+"""The window and the commands. They gather input, call one function and show the result."""

@@ -1,0 +1,1 @@
+"""The window, its panes and widgets, and the engine thread."""
