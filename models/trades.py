@@ -1,0 +1,64 @@
+"""What every trade has in common."""
+
+import re
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from models.base import Name, Value
+from models.errors import InputError
+from models.tenors import Day
+
+NO_COLLATERAL = "none"
+MAX_NOTIONAL = 1e16
+MAX_TRADES = 1_000_000
+
+
+def parse_collateral(value: object) -> str:
+    """A currency, `none`, or a choice of currencies such as `USD|MXN`."""
+    text = str(value).replace(" ", "").upper()
+    if text == NO_COLLATERAL.upper():
+        return NO_COLLATERAL
+    if not re.fullmatch(r"[A-Z]{3}(\|[A-Z]{3})*", text):
+        raise InputError(f"{text[:40]!r} is not a currency, none, or a choice such as USD|MXN")
+    return "|".join(dict.fromkeys(text.split("|")))
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError(f"{value} is not a number")
+    return value
+
+
+Text = Annotated[str, Field(max_length=200)]
+Notional = Annotated[float, Field(gt=0, le=MAX_NOTIONAL), BeforeValidator(_not_boolean)]
+Rate = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(_not_boolean)]
+
+
+class Trade(Value):
+    id: Text = ""
+    counterparty: Text = ""
+    book: Text = ""
+    product: str
+    instrument: Name
+    side: str
+    notional: Notional
+    rate: Rate
+    trade_date: Day | None = None
+    collateral: Annotated[str, BeforeValidator(parse_collateral)] = "USD"
+    # The share of the value that is collateralised, in %.
+    collateral_share: Annotated[float, Field(ge=0, le=100)] = 100.0
+
+    def terms(self) -> dict[str, Any]:
+        return {"product": self.product, **super().terms()}
+
+    @property
+    def sign(self) -> int:
+        """+1 for the side that receives the quoted leg, or buys."""
+        return 1 if self.side in ("receive", "buy") else -1
+
+
+def check_order(start: object, end: object) -> None:
+    if isinstance(start, date) and isinstance(end, date) and end <= start:
+        raise InputError(f"{end} is not after the start, {start}", "end")

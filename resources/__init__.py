@@ -1,0 +1,1 @@
+"""Conventions, samples and the theme."""

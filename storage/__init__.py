@@ -1,0 +1,1 @@
+"""The SQLite book, and files in and out."""

@@ -1,0 +1,40 @@
+"""Reading a file's bytes as text, whoever saved it."""
+
+import codecs
+from pathlib import Path
+
+from models.errors import InputError
+
+MAX_BYTES = 200 * 2**20
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path.name} is past the limit of {MAX_BYTES >> 20} MB")
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}") from None
+
+
+def decode(data: bytes, name: str) -> str:
+    """UTF-8 or UTF-16, or else Windows-1252, which is what Excel writes in the Americas."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text
+    raise InputError(f"{name} is not a text file")
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path.name)
