@@ -1,0 +1,159 @@
+"""The one immutable market that goes into every calculation."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+
+from models.conventions import Conventions, FxRule
+from models.errors import InputError
+from models.fixings import NO_FIXINGS, Fixings
+from models.quotes import Quotes
+from models.settings import DEFAULT_SETTINGS, Settings
+from pricing.arrays import Floats
+from pricing.context import Context
+from pricing.curves.calibration import Fit, calibrate
+from pricing.curves.interpolation import Grid, curve_reader
+from pricing.curves.plan import Plan, make_plan
+from pricing.curves.recipes import Curve, named_curve, quoted_basis
+from pricing.dates.days import Days
+from pricing.kernel import assemble
+from pricing.linear.discounting import require_spots
+from pricing.linear.fx import at_spot, convert
+from pricing.linear.legs import BASIS_POINT
+from pricing.terms import Terms
+
+_LAYOUT = attrgetter("instrument", "tenor", "use", "convexity", "source")
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    quotes: Quotes
+    plan: Plan
+    # The level of each of the plan's pillars.
+    levels: Floats
+    fit: Fit
+
+    @property
+    def date(self) -> date:
+        return self.quotes.date
+
+    @property
+    def context(self) -> Context:
+        return self.plan.context
+
+    @property
+    def grid(self) -> Grid:
+        return self.plan.grid
+
+    @property
+    def nodes(self) -> Floats:
+        return self.fit.nodes
+
+    @property
+    def curves(self) -> list[str]:
+        """The names of the fitted curves."""
+        return [name for name in self.grid.days if name not in self.grid.spots]
+
+    def log_discount(self, curve: Curve | str, days: Days) -> Floats:
+        if isinstance(curve, str):
+            curve = named_curve(self.context, curve)
+        return curve_reader(self.grid, curve, days).read(self.nodes)
+
+    def evaluate(self, terms: list[Terms], rows: int) -> Floats:
+        for each in terms:
+            require_spots(self.context, each)
+        return assemble(terms, rows).on(self.grid).values(self.nodes)
+
+    def forwards(self, first: str, second: str, days: Days, lag: int | None = 0) -> Floats:
+        """The price of `first` in `second` for value on `days`: the fixing, or else the forward."""
+        path = self.context.path(first, second)
+        terms, remarks = convert(self.context, [Terms.ones(len(days))], path, days, lag)
+        for remark in remarks:
+            if remark.kind == "missing" and len(remark.day):
+                raise remark.error(remark.day[0])
+        return self.evaluate(terms, len(days))
+
+    def conversion(self, source: str, target: str) -> Floats:
+        """The weights on the nodes that give the log of today's rate from `source` to `target`."""
+        spots = at_spot(Terms.ones(1), self.context.path(source, target))
+        require_spots(self.context, spots)
+        weights = np.zeros(self.grid.size)
+        for pair, power in spots.spots:
+            weights[self.grid.slots[pair]] = power
+        return weights
+
+    def spot(self, source: str, target: str) -> float:
+        """Today's value of one unit of `source` in `target`."""
+        return float(np.exp(self.conversion(source, target) @ self.nodes))
+
+    @cached_property
+    def basis_points(self) -> Floats:
+        """The move in each pillar's quote that is +1 bp of its rate. For a forward that is the
+        simple ACT/360 rate that it implies for the curve that it builds; for a spot rate, 0.01%."""
+        sizes = self.plan.rough_basis_points(self.levels)
+        for name, rows in self.plan.fx_rows.items():
+            pair, pillars = (
+                self.context.conventions.pairs[name],
+                [self.plan.pillars[row] for row in rows],
+            )
+            try:
+                sizes[rows] = self._implied_moves(
+                    pair, np.array([(p.start, p.end) for p in pillars])
+                )
+            except InputError:
+                sizes[rows] = np.nan
+        spots = self.plan.spot_rows
+        sizes[spots] = self.levels[spots] * BASIS_POINT
+        return sizes
+
+    def _implied_moves(self, pair: FxRule, spans: Days) -> Floats:
+        first, second = (
+            self.log_discount(quoted_basis(self.context, code), spans.ravel()).reshape(-1, 2)
+            for code in (pair.first, pair.second)
+        )
+        outright = self.spot(pair.first, pair.second) * np.exp(first[:, 1] - second[:, 1])
+        way, built = (1, second) if str(pair.builds).startswith(pair.second) else (-1, first)
+        move = BASIS_POINT * np.diff(spans)[:, 0] / 360 * np.exp(np.diff(built)[:, 0])
+        return np.asarray(way * outright * move / (pair.point or 1.0))
+
+    @cached_property
+    def responses(self) -> Floats:
+        """How every node moves per +1 bp of the quote that sets each one: nodes by nodes."""
+        plan = self.plan
+        weights, derivative = (each[plan.used] for each in plan.weights(self.levels))
+        push = plan.parts(self.nodes)[1] * derivative * self.basis_points[plan.used]
+        return np.asarray(np.linalg.inv(plan.jacobian(self.nodes, weights)) * -push)
+
+
+def build_market(
+    quotes: Quotes,
+    conventions: Conventions,
+    fixings: Fixings = NO_FIXINGS,
+    settings: Settings = DEFAULT_SETTINGS,
+    previous: Market | None = None,
+) -> Market:
+    """Fit the curves that `quotes` call for. Given the `previous` market, a change of levels
+    alone compiles nothing and starts from its solution."""
+    if previous is not None and _same_plan(previous, quotes, conventions, fixings, settings):
+        plan, start = previous.plan, previous.fit
+    else:
+        plan, start = make_plan(quotes, conventions, fixings, settings), None
+    levels = np.array([quote.level(settings.side) for quote in quotes.rows] + plan.anchors)
+    return Market(quotes, plan, levels, calibrate(plan, levels, start))
+
+
+def _same_plan(
+    market: Market, quotes: Quotes, conventions: Conventions, fixings: Fixings, settings: Settings
+) -> bool:
+    context, old = market.context, market.quotes
+    return (
+        (old.date, len(old.rows)) == (quotes.date, len(quotes.rows))
+        and (context.conventions, context.fixings, context.settings)
+        == (conventions, fixings, settings)
+        and all(
+            a is b or _LAYOUT(a) == _LAYOUT(b) for a, b in zip(old.rows, quotes.rows, strict=True)
+        )
+    )

@@ -1,0 +1,1 @@
+"""Swaps, forwards and futures, compiled to terms."""

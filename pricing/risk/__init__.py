@@ -1,0 +1,1 @@
+"""Sensitivities, hedges and scenarios."""

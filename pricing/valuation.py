@@ -1,0 +1,107 @@
+"""A book's values on one market."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.errors import InputError
+from models.trades import Trade
+from pricing.arrays import Floats
+from pricing.book import Book, compile_book
+from pricing.curves.market import Market
+
+_SECANT_STEPS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """Each array has one entry a trade, in the trade's currency, and NaN where it failed."""
+
+    book: Book
+    market: Market
+    # The book's distinct terms, per unit of amount.
+    terms: Floats
+    npv: Floats
+
+    @cached_property
+    def slope(self) -> Floats:
+        """The change in value per unit of the trade's rate, at today's balances."""
+        return np.where(self.book.failed, np.nan, self.book.evaluator.kernel.slopes @ self.terms)
+
+    @cached_property
+    def par(self) -> Floats:
+        """The rate that makes each value zero; NaN where nothing depends on it."""
+        rates = np.array([trade.rate for trade in self.book.trades], dtype=float)
+        with np.errstate(all="ignore"):
+            par = np.where(self.slope != 0, rates - self.npv / self.slope, np.nan)
+        curved = np.flatnonzero(~self.book.facts.linear & np.isfinite(par))
+        if len(curved):
+            trades = [self.book.trades[row] for row in curved]
+            par[curved] = _search(trades, self.market, rates[curved], self.npv[curved], par[curved])
+        return par
+
+    @cached_property
+    def accrued(self) -> Floats:
+        """Interest earned and not yet paid, at today's exchange rates."""
+        accrued = np.where(self.book.failed, np.nan, 0.0)
+        owed = self.book.facts.accrued
+        for column, source in enumerate(self.book.context.conventions.currencies):
+            for target, rows in self.book.currencies.items():
+                if len(due := np.flatnonzero(rows & (owed[:, column] != 0))):
+                    accrued[due] += owed[due, column] * self._rate(source, target)
+        return accrued
+
+    @property
+    def clean(self) -> Floats:
+        return self.npv - self.accrued
+
+    def rates_to(self, currency: str) -> Floats:
+        """Today's rate from each trade's currency; NaN where the market has none."""
+        rates = np.full(len(self.npv), np.nan)
+        for source, rows in self.book.currencies.items():
+            rates[rows] = self._rate(source, currency)
+        return rates
+
+    def npv_in(self, currency: str) -> Floats:
+        return self.npv * self.rates_to(currency)
+
+    def _rate(self, source: str, target: str) -> float:
+        with suppress(InputError):
+            return self.market.spot(source, target)
+        return np.nan
+
+
+def value_book(book: Book, market: Market) -> Valuation:
+    if book.evaluator.grid is not market.grid:
+        book = compile_book(book.trades, market, book)
+    terms = book.evaluator.terms(market.nodes)
+    npv = book.evaluator.kernel.amounts @ terms
+    npv[book.failed] = np.nan
+    return Valuation(book, market, terms, npv)
+
+
+def value_trades(trades: Sequence[Trade], market: Market) -> Valuation:
+    return value_book(compile_book(trades, market), market)
+
+
+def _search(
+    trades: list[Trade], market: Market, old: Floats, old_npv: Floats, new: Floats
+) -> Floats:
+    """Secant steps on all trades at once, for values that curve in the rate."""
+    old, old_npv, new = old.copy(), old_npv.copy(), new.copy()
+    moving = np.flatnonzero(np.abs(new - old) > 1e-12)
+    for _ in range(_SECANT_STEPS):
+        if not len(moving):
+            break
+        tried = [trades[row].model_copy(update={"rate": float(new[row])}) for row in moving]
+        npv = value_trades(tried, market).npv
+        with np.errstate(all="ignore"):
+            step = np.where(npv == 0, 0, npv * (new - old)[moving] / (npv - old_npv[moving]))
+        old[moving], old_npv[moving] = new[moving], npv
+        new[moving] -= step
+        moving = moving[np.abs(step) > 1e-11]
+    new[moving] = np.nan
+    return new
