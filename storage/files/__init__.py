@@ -1,0 +1,32 @@
+"""Quotes, fixings, trades and histories, to and from files and the clipboard."""
+
+from storage.files.options import AmbiguityError, Loaded, Pasted, ReadOptions, Source, TradeRow
+from storage.files.plain import (
+    parse_numbers,
+    read_fixings,
+    read_history,
+    read_quotes,
+    read_trades,
+    write_fixings,
+    write_quotes,
+    write_table,
+    write_trades,
+)
+
+__all__ = [
+    "AmbiguityError",
+    "Loaded",
+    "Pasted",
+    "ReadOptions",
+    "Source",
+    "TradeRow",
+    "parse_numbers",
+    "read_fixings",
+    "read_history",
+    "read_quotes",
+    "read_trades",
+    "write_fixings",
+    "write_quotes",
+    "write_table",
+    "write_trades",
+]
