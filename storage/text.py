@@ -8,14 +8,21 @@ from models.errors import InputError
 MAX_BYTES = 200 * 2**20
 
 
+def check_bytes(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name} is past the limit of {MAX_BYTES >> 20} MB")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path.name} is past the limit of {MAX_BYTES >> 20} MB")
+        check_bytes(path.stat().st_size, path.name)
         with path.open("rb") as file:
-            return file.read(MAX_BYTES)
+            data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}") from None
+    # A pipe has no size until it is read.
+    check_bytes(len(data), path.name)
+    return data
 
 
 def decode(data: bytes, name: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, Literal, TypeVar
 
-from models.errors import InputError
+from models.errors import InputError, listed
 from models.trades import Trade
 
 _T = TypeVar("_T")
@@ -60,6 +60,11 @@ class AmbiguityError(InputError):
 class Loaded(Generic[_T]):
     value: _T
     warnings: tuple[str, ...] = ()
+
+
+def loaded(value: _T, warnings: list[str]) -> Loaded[_T]:
+    """Warnings past the first few are counted, not shown."""
+    return Loaded(value, tuple(listed(warnings, 20).splitlines()))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,44 @@
+"""Figures that are probably in the wrong unit."""
+
+from collections.abc import Sequence
+from statistics import median_high
+
+_SMALL = 0.2
+_HUGE = 150
+
+
+def looks_like_fraction(rate: float) -> bool:
+    """Rates did stand at 0.05%, but one so low seldom has more decimals, as 0.0532 has."""
+    return abs(rate) < _SMALL and round(rate, 2) != round(rate, 9)
+
+
+def as_fraction(rate: float) -> str:
+    return f"{rate:g} is read as {rate:g}%. If {100 * rate:g}% is meant, write {100 * rate:g}"
+
+
+def rate_slips(rates: Sequence[float]) -> dict[int, str]:
+    """Warnings by position, for the rates in % of one curve or series."""
+    if all(abs(rate) < _SMALL for rate in rates):
+        first = [at for at, rate in enumerate(rates) if looks_like_fraction(rate)][:1]
+        return {at: as_fraction(rates[at]) for at in first}
+    found = {}
+    for at, rate in enumerate(rates):
+        if 0 < rate < _SMALL and (near := _near(rates, at)) > 1 and 0.6 < 100 * rate / near < 1.6:
+            found[at] = as_fraction(rate)
+        elif abs(rate) > _HUGE:
+            found[at] = f"{rate:g} is read as {rate:g}%. Is it in basis points?"
+    return found
+
+
+def level_slips(levels: Sequence[float]) -> dict[int, str]:
+    return {
+        at: f"{level:g} is far from the values beside it, about {near:g}"
+        for at, level in enumerate(levels)
+        if not 0.2 < level / (near := _near(levels, at)) < 5
+    }
+
+
+def _near(values: Sequence[float], at: int) -> float:
+    """The typical value around a position."""
+    start = max(0, min(at - 2, len(values) - 5))
+    return median_high(values[start : start + 5])
