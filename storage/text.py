@@ -36,11 +36,23 @@ def decode(data: bytes, name: str) -> str:
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8-sig" and _mostly_utf8(data):
+                line = error.object.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name}, line {line}: a character is not UTF-8 like the rest. Type it again"
+                ) from None
             continue
         if "\0" not in text:
             return text
     raise InputError(f"{name} is not a text file")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Read as Windows-1252 for one stray byte, such a file would have every accent garbled."""
+    text = data.decode(errors="replace")
+    accents = len(text) - len(text.encode("ascii", "ignore"))
+    return data.startswith(codecs.BOM_UTF8) or accents >= 2 * text.count("\ufffd")
 
 
 def read_text(path: Path) -> str:

@@ -46,6 +46,8 @@ def read_fixings(
     ]
     series = by_name(grid, points, problems)
     warnings = [*layout.table.warnings, *layout.table.swapped_dates(layout.date), *notes]
+    if not series:
+        warnings.append(f"{grid} has no fixings")
     for name, each in series.items():
         if is_monthly(each):
             warnings.append(f"{grid}: {name} has only firsts of months. Are they monthly averages?")
@@ -91,7 +93,11 @@ def _long(
         except InputError as error:
             problems.append(f"{grid.where(point.row)}: {error}")
     named = [point._replace(name=name) for point in points if (name := names[point.name])]
-    return named, problems, [f"{grid}: read only {asked}"] if picking else []
+    if picking:
+        return named, problems, [f"{grid}: read only {asked}"]
+    read = {point.row for point in points}
+    gaps = [row.number for row in layout.table.rows if row.number not in read]
+    return named, problems, [f"{grid.where(row)}: left out, as it has no value" for row in gaps]
 
 
 def _wide(
@@ -110,9 +116,7 @@ def _wide(
                 f"{grid} holds monthly figures, such as averages, and not daily fixings. "
                 "Export the daily series"
             )
-    notes = []
-    if others := [column for column in layout.values if column not in chosen]:
-        notes.append(f"{grid}: left out the columns {'; '.join(others)}")
+    notes = layout.table.left_out(at for name, at in layout.values.items() if name not in chosen)
     for column in chosen:
         # A title or a file's name speaks only for a column headed by a word like "value".
         plain = meaning(column, SERIES_COLUMNS) is not None

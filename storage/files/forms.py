@@ -24,8 +24,8 @@ class Forms:
         found = (self.readings(cell) for cell in cells if isinstance(cell, str))
         return Counter(form for each in found if len(each) == 1 for form in each)
 
-    def is_open(self, cell: object) -> bool:
-        return isinstance(cell, str) and len(set(self.readings(cell).values())) > 1
+    def is_open(self, text: str) -> bool:
+        return len(set(self.readings(text).values())) > 1
 
     def decide(
         self,
@@ -36,9 +36,14 @@ class Forms:
     ) -> str:
         """The column's form. Where it has no proof of its own, cells `elsewhere` in the file may.
         `usual` gives the form that the file's format implies for an open cell."""
-        texts = [(row, cell) for row, cell in cells if isinstance(cell, str)]
-        votes = self.proven(cell for _, cell in texts)
-        doubts = [(row, cell) for row, cell in texts if self.is_open(cell)]
+        votes: Counter[str] = Counter()
+        doubts = []
+        for row, cell in cells:
+            found = self.readings(cell) if isinstance(cell, str) else {}
+            if len(found) == 1:
+                votes[next(iter(found))] += 1
+            elif len(set(found.values())) > 1:
+                doubts.append((row, str(cell)))
         if not doubts:
             # Nothing can be misread: cells of the rarer form are refused one by one.
             return max(self.described, key=lambda form: votes[form])

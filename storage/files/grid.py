@@ -11,8 +11,10 @@ MAX_ROWS = 2**20
 MAX_CELLS = 40_000_000
 # Titles and notes may fill this many rows above the header.
 MAX_TITLE_ROWS = 100
-# Stands in for #N/A, #REF! and the like.
-FAILED_FORMULA = "#ERROR!"
+
+
+class FailedFormula(str):
+    """A workbook's #N/A, #REF! and the like, which must not pass for an empty cell."""
 
 
 class Row(NamedTuple):

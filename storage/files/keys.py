@@ -23,8 +23,9 @@ class Key:
     flag: bool = False
     date: bool = False
     tenor: bool = False
-    # Free text or a choice of words.
     text: bool = False
+    # Free text, such as an id, which no rule may alter.
+    exact: bool = False
     many: bool = False
     # A leg, or anything else that a cell can hold only as JSON.
     nested: bool = False
@@ -58,6 +59,7 @@ def keys_of(model: type[BaseModel], legs: bool = True) -> dict[str, Key]:
             date=date in types,
             tenor=Tenor in types,
             text=str in types,
+            exact=types == {str} and any(hasattr(m, "max_length") for m in declared.metadata),
             many=list in types,
             nested=bool(others),
         )

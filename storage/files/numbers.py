@@ -21,11 +21,15 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 
 
 _MARKS = {"point": (".", _pattern(".", ",")), "comma": (",", _pattern(",", "."))}
+_PLAIN = re.compile(r"-?\d{1,20}(\.(\d\d?|\d{4,20}))?")
 _CURRENCY = re.compile(r"^([-+(]?) ?(?:US\$|[$€])| ?[$€]$")
 
 
 @lru_cache(maxsize=2**16)
 def _readings(cell: str) -> dict[str, float]:
+    # Most cells are plain, and a book has millions.
+    if _PLAIN.fullmatch(cell):
+        return {"point": float(cell)} if "." in cell else dict.fromkeys(_MARKS, float(cell))
     text = " ".join(cell.replace("−", "-").replace("–", "-").split())
     text = _CURRENCY.sub(r"\1", text).strip()
     negative = text.startswith("-")

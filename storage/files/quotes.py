@@ -61,6 +61,8 @@ def read_quotes(
     days: dict[date, list[Quote]] = {}
     labels: dict[date, str] = {}
     problems, warnings = [], [*table.warnings, *table.swapped_dates(columns.get("date"))]
+    used = {*wide, *columns.values()}
+    warnings += table.left_out(at for at in range(len(table.header.cells)) if at not in used)
     for row in table.rows:
         where = table.grid.where(row.number)
         if row.problem:

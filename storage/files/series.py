@@ -119,6 +119,8 @@ def _months(header: Row) -> dict[int, int]:
 
 
 def _find(grid: Grid) -> Table | None:
+    if grid.kind == "json" and len(grid.rows) == 1:
+        return Table.headed(grid, 1, ["date", "name", "value"])
     headed = []
     for at, row in top_rows(grid):
         if _months(row):

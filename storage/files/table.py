@@ -95,6 +95,10 @@ class Table:
             for column, cells in columns.items()
         }
 
+    def left_out(self, columns: Iterable[int]) -> list[str]:
+        names = [self.name(at) for at in columns if self.name(at)]
+        return [f"{self.grid}: left out the columns {'; '.join(names)}"] if names else []
+
     def swapped_dates(self, column: int | None) -> list[str]:
         """Excel, set for another country, swaps day and month where it can and leaves the other
         dates as text."""

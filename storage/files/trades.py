@@ -4,20 +4,21 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from models.base import look_up
 from models.errors import InputError
+from models.forwards import FxForward
 from models.products import PRODUCTS, make_trade
 from models.trades import MAX_TRADES
 from storage.files.dates import as_date, is_date
-from storage.files.grid import FAILED_FORMULA, Grid, Row
+from storage.files.grid import FailedFormula, Grid, Row
 from storage.files.keys import LIST_MARK, Key, keys_of
 from storage.files.numbers import Percent, as_number, is_number
 from storage.files.options import NO_OPTIONS, Loaded, ReadOptions, Source, TradeRow, loaded
 from storage.files.slips import as_fraction, looks_like_fraction
-from storage.files.table import Table, open_table, top_rows
+from storage.files.table import Table, field, open_table, top_rows
 from storage.files.words import (
     SIDES,
     TRADE_COLUMNS,
@@ -31,7 +32,6 @@ from storage.files.words import (
 
 _WANTED = "trades. It needs columns such as product, instrument, end, notional, side and rate"
 _BETWEEN = re.compile(f"[{LIST_MARK};]")
-_EXACT = ("id", "counterparty", "book")
 _NEVER_PERCENT = ("notional", "fx", "spread", "convexity")
 # Remarks and results. Any other unknown column may be a misspelt term, and is refused.
 _IGNORED = re.compile(
@@ -56,6 +56,15 @@ def read_trades(source: Source, options: ReadOptions = NO_OPTIONS) -> Loaded[tup
     ignored = [at for at in others if _IGNORED.fullmatch(compact(table.name(at)))]
     unknown = [at for at in others if at not in ignored]
 
+    def read(product: str, name: str, cell: Any) -> Any:
+        at = columns[name]
+        return field(
+            name, _value, name, products[product].get(name), cell, marks.get(at), orders.get(at)
+        )
+
+    # A book repeats most of its words, tenors and dates.
+    recall = lru_cache(maxsize=2**16)(read)
+
     def terms(row: Row) -> dict[str, Any]:
         if row.problem:
             raise InputError(row.problem)
@@ -65,16 +74,12 @@ def read_trades(source: Source, options: ReadOptions = NO_OPTIONS) -> Loaded[tup
         found: dict[str, Any] = {"product": product}
         if product not in products:
             return found
-        keys = products[product]
         for at in unknown:
             if row.at(at) != "":
-                look_up(keys, table.name(at), "key")
+                look_up(products[product], table.name(at), "key")
         for name, at in columns.items():
             if (cell := row.at(at)) != "" and name != "product":
-                try:
-                    found[name] = _value(name, keys.get(name), cell, marks.get(at), orders.get(at))
-                except InputError as error:
-                    raise InputError(error.reason, name) from None
+                found[name] = (recall if type(cell) is str else read)(product, name, cell)
         return found
 
     rows = []
@@ -85,9 +90,7 @@ def read_trades(source: Source, options: ReadOptions = NO_OPTIONS) -> Loaded[tup
         except InputError as error:
             rows.append(TradeRow(known_as, where, None, error.with_traceback(None)))
     warnings = [*table.warnings, *(each for at in orders for each in table.swapped_dates(at))]
-    if left_out := [table.name(at) for at in ignored if table.name(at)]:
-        warnings.append(f"{table.grid}: left out the columns {', '.join(left_out)}")
-    return loaded(tuple(rows), [*warnings, *_doubts(rows)])
+    return loaded(tuple(rows), [*warnings, *table.left_out(ignored), *_doubts(rows)])
 
 
 def _find(names: Mapping[str, str], grid: Grid) -> Table | None:
@@ -117,9 +120,9 @@ def _items(table: Table, column: int) -> list[tuple[int, Any]]:
 
 
 def _value(name: str, key: Key | None, cell: Any, mark: str | None, order: str | None) -> Any:
-    if cell == FAILED_FORMULA:
+    if isinstance(cell, FailedFormula):
         raise InputError("its formula has an error")
-    if name in _EXACT:
+    if key and key.exact:
         return cell if isinstance(cell, bool | list | dict) else as_text(cell)
     if is_missing(cell):
         return None
@@ -158,5 +161,5 @@ def _doubts(rows: Sequence[TradeRow]) -> Iterator[str]:
         if row.id and seen[row.id] == 2:
             yield f"{row.where}: the id {row.id!r} is used more than once"
         rate = getattr(row.trade, "rate", None)
-        if rate and looks_like_fraction(rate) and getattr(row.trade, "product", "") != "fx-forward":
+        if rate and looks_like_fraction(rate) and not isinstance(row.trade, FxForward):
             yield f"{row.where}: rate: {as_fraction(rate)}"

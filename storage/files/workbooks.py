@@ -10,7 +10,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from models.errors import InputError
-from storage.files.grid import FAILED_FORMULA, Grid, Row, check_size
+from storage.files.grid import FailedFormula, Grid, Row, check_size
 from storage.files.numbers import Percent
 
 MAX_UNPACKED = 500 * 2**20
@@ -21,6 +21,7 @@ _CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+)(\d+)")([^>]*)(?<!/)>')
 _STYLE = re.compile(rb'\bs="(\d+)"')
 _BUILT_IN_PERCENT = {"9", "10"}
 _LITERAL = re.compile(r'"[^"]*"|\\.')
+_FAILED = FailedFormula("#ERROR!")
 _Marks = dict[tuple[int, int], str]
 
 
@@ -62,8 +63,8 @@ def _rows(name: str, data: bytes, book: CalamineWorkbook, title: str) -> list[Ro
     for (row, column), mark in marks.items():
         if row >= len(cells) or column >= len(cells[row]):
             continue
-        if mark == FAILED_FORMULA:
-            cells[row][column] = FAILED_FORMULA
+        if mark == _FAILED:
+            cells[row][column] = _FAILED
         elif isinstance(value := cells[row][column], float):
             cells[row][column] = Percent(Decimal(f"{value:.15g}") * 100)
     # A date or an instrument merged down several rows belongs to each of them.
@@ -85,12 +86,13 @@ def _marks(name: str, archive: ZipFile, title: str) -> _Marks:
     links = _elements(archive, "xl/_rels/workbook.xml.rels", "{*}Relationship")
     part = next(each["Target"] for each in links if each["Id"] == link)
     percents = _percent_styles(archive)
-    marks, height, letters = {}, 0, set()
+    marks: _Marks = {}
+    height, letters = 0, set()
     for cell in _CELL.finditer(archive.read(part[1:] if part[0] == "/" else f"xl/{part}")):
         height = max(height, int(cell[2]))
         letters.add(cell[1])
         if b't="e"' in cell[3]:
-            marks[int(cell[2]) - 1, _column(cell[1])] = FAILED_FORMULA
+            marks[int(cell[2]) - 1, _column(cell[1])] = _FAILED
         elif percents and (style := _STYLE.search(cell[3])) and int(style[1]) in percents:
             marks[int(cell[2]) - 1, _column(cell[1])] = "%"
     check_size(name, height, max(map(_column, letters), default=0) + 1)

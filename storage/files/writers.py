@@ -37,9 +37,9 @@ def write_table(path: Path | str, headers: Sequence[str], rows: Iterable[Sequenc
     check_size(path.name, len(table), len(headers))
     match path.suffix.lower():
         case ".csv":
-            _save(path, _delimited(table, ","))
+            _save(path, _delimited(path.name, table, ","))
         case ".tsv":
-            _save(path, _delimited(table, "\t"))
+            _save(path, _delimited(path.name, table, "\t"))
         case ".xlsx":
             _save(path, _workbook(path.name, table))
         case ".json":
@@ -112,12 +112,14 @@ def _text(cell: _Cell, comma_separated: bool = False) -> str:
     return "" if cell is None else str(cell)
 
 
-def _delimited(table: Sequence[Sequence[_Cell]], separator: str) -> str:
+def _delimited(name: str, table: Sequence[Sequence[_Cell]], separator: str) -> str:
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(
         [guarded(cell) if isinstance(cell, str) else _text(cell, separator == ",") for cell in row]
         for row in table
     )
+    if "\0" in text.getvalue():
+        raise InputError(f"Cannot write {name}: a text file cannot hold the character NUL")
     # Excel takes a file for UTF-8 only if it has the byte-order mark.
     return f"\ufeff{text.getvalue()}"
 
