@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from models.errors import InputError
 from models.trades import Trade
 from pricing.arrays import Floats, Ints, sum_by
 from pricing.context import Context
-from pricing.dates.days import Days
+from pricing.dates.days import Days, day_number
 from pricing.kernel import Kernel, assemble, join
 from pricing.linear.discounting import Discounting, settle, settled_amounts
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
@@ -66,23 +68,42 @@ def batches(
         except InputError as error:
             errors[row] = error
     pending = [rows[i : i + BATCH] for rows in groups.values() for i in range(0, len(rows), BATCH)]
+
+    def resolve(rows: list[int]) -> Deal:
+        chosen = [ready[row] for row in rows]
+        with np.errstate(all="ignore"):
+            return PRICERS[chosen[0].product].deal(context, chosen, with_paid)
+
     while pending:
         rows = pending.pop()
         model = ready[rows[0]]
         try:
-            with np.errstate(all="ignore"):
-                deal = PRICERS[model.product].deal(context, [ready[row] for row in rows], with_paid)
+            deal = resolve(rows)
         except RefusedError as refused:
             errors.update({rows[place]: error for place, error in refused.errors.items()})
             if rest := [row for row in rows if row not in errors]:
                 pending.append(rest)
         except InputError as error:
+            # A curve may be missing that the trades nearest their end no longer need.
+            rows.sort(key=lambda row: _rough_end(context, ready[row]))
+            with suppress(InputError, RefusedError):
+                if len(rows) > 1 and resolve(rows[:1]):
+                    pending += [rows[: len(rows) // 2], rows[len(rows) // 2 :]]
+                    continue
             errors.update(dict.fromkeys(rows, error))
         else:
             discounting = Discounting(
                 context, deal.currency, model.collateral, model.collateral_share
             )
             yield Batch(np.array(rows), deal, discounting)
+
+
+def _rough_end(context: Context, trade: Trade) -> float:
+    day = float(context.today)
+    for when in (getattr(trade, "start", None), getattr(trade, "end", None)):
+        if when is not None:
+            day = day_number(when) if isinstance(when, date) else day + 365 * when.years
+    return day
 
 
 @dataclass(frozen=True)

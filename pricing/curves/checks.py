@@ -75,7 +75,6 @@ def _unit_mismatches(market: Market) -> list[str]:
         if pair.published_to and pair.fixing and not pillar.unused:
             published = context.series(pair.fixing).value[context.today]
             if abs(published - market.levels[row]) > 0.5 * 10.0**-pair.decimals:
-                notes.append(
-                    f"{pillar.quote} differs from today's {pair.fixing} fixing, {published:.{pair.decimals}f}"
-                )
+                shown = f"{published:.{pair.decimals}f}"
+                notes.append(f"{pillar.quote} differs from today's {pair.fixing} fixing, {shown}")
     return notes

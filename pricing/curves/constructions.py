@@ -1,4 +1,4 @@
-"""Two shortcuts to a currency's curve under USD collateral (Valdovinos, 2020), beside the exact one.
+"""Two shortcuts to a curve under USD collateral (Valdovinos, 2020), beside the exact one.
 
 Both bootstrap par rates less the currency basis. The second first restates the par rates, taking
 the quoted ones to be discounted on a funding curve."""
@@ -19,7 +19,7 @@ from pricing.curves.pillars import FORWARD_CLEARANCE, Pillar, quoted_trade
 from pricing.curves.recipes import fitted, own_curve, quoted_basis
 from pricing.curves.views import curve_points
 from pricing.dates.days import Days
-from pricing.linear.legs import BASIS_POINT, PERCENT
+from pricing.linear.legs import BASIS_POINT
 from pricing.valuation import value_trades
 
 # One part of the basis: times, and its level at each in bp.
@@ -54,7 +54,7 @@ def constructions(market: Market, currency: str = "CLP") -> Constructions:
         raise InputError(f"The market has no par swap quotes in {currency}")
     days = np.array([pillar.end for pillar in pillars])
     par = np.array([pillar_level(market, pillar) for pillar in pillars])
-    basis = _currency_basis(market, currency, pillars, par)
+    basis = _currency_basis(market, currency, pillars)
 
     def bootstrapped(rates: Floats) -> Floats:
         return curve_points(_refit(market, _quoted(pillars, rates - basis / 100)), own, days).zero
@@ -118,16 +118,17 @@ def _clean_par_rates(
     return value_trades(swaps, stripped).par
 
 
-def _currency_basis(market: Market, currency: str, pillars: list[Pillar], par: Floats) -> Floats:
+def _currency_basis(market: Market, currency: str, pillars: list[Pillar]) -> Floats:
     """In bp on the dollar leg: from the forwards as far as they go, then from the basis swaps."""
     context, name = market.context, f"{currency}@{QUOTED_COLLATERAL}"
     start, end = (np.array([getattr(p, key) for p in pillars]) for key in ("start", "end"))
-    local, dollar = (
+    # The own curve's growth is 1 + par × fraction only for a swap that pays once.
+    own, local, dollar = (
         np.exp(market.log_discount(curve, start) - market.log_discount(curve, end))
-        for curve in (quoted_basis(context, code) for code in (currency, QUOTED_COLLATERAL))
+        for curve in (pillars[0].curve, name, quoted_basis(context, QUOTED_COLLATERAL))
     )
     fraction = (end - start) / 360
-    onshore = (dollar / local * (1 + par * PERCENT * fraction) - 1) / fraction
+    onshore = (dollar / local * own - 1) / fraction
     short = (onshore - (dollar - 1) / fraction) / BASIS_POINT
     parts = _parts(market, name)
     if not parts:

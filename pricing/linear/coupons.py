@@ -29,7 +29,8 @@ def by_rate(context: Context, leg: Leg, periods: Periods) -> list[tuple[Leg, Per
     if leg.index is None or fallback is None:
         return [(leg, periods, "")]
     late = fixing_days(context, leg.index, periods.start) > day_number(fallback.after)
-    index, terms = context.conventions.indices[fallback.index], LegTerms(shift=fallback.shift)
+    index = context.conventions.indices[fallback.index]
+    terms = LegTerms(shift=fallback.shift, resets=leg.terms.resets)
     successor = replace(leg, index_name=fallback.index, index=index, terms=terms)
     spread = replace(periods, rate=periods.rate + fallback.spread * PERCENT)
     note = f"{leg.index_name} falls back to {fallback.index} + {fallback.spread}%"

@@ -45,19 +45,23 @@ def _term_growth(context: Context, name: str, start: Days, end: Days) -> Growth:
     return Growth(past, past, fixings.due, projected, end - start, fixings.remarks)
 
 
-def _pieces(context: Context, rule: SwapRule, start: Days, end: Days) -> tuple[Ints, Growth]:
-    """The spans whose simple interest adds up to the contract's, and whose they are."""
+def _pieces(
+    context: Context, rule: SwapRule, start: Days, end: Days
+) -> tuple[Ints, Floats, Growth]:
+    """The spans whose simple interest adds up to the contract's: whose they are, and what share
+    of each lies inside the contract."""
     name = str(rule.other.index)
-    owner = np.arange(len(start))
+    owner, share = np.arange(len(start)), np.ones(len(start))
     if rule.futures == "imm-term":
-        return owner, _term_growth(context, name, start, end)
+        return owner, share, _term_growth(context, name, start, end)
     if rule.futures == "monthly-average":
         calendar = context.calendar(context.conventions.indices[name].calendar)
         owner, step = ragged(calendar.rank[end - 1] - calendar.rank[start] + 1)
         rank = calendar.rank[start][owner] + step
-        start = np.maximum(calendar.open_days[rank], start[owner])
-        end = np.minimum(calendar.open_days[rank + 1], end[owner])
-    return owner, overnight_growth(context, name, start, end)
+        night, morning = calendar.open_days[rank], calendar.open_days[rank + 1]
+        inside = np.minimum(morning, end[owner]) - np.maximum(night, start[owner])
+        start, end, share = night, morning, inside / (morning - night)
+    return owner, share, overnight_growth(context, name, start, end)
 
 
 def future_deal(context: Context, futures: Sequence[Future], with_paid: bool) -> Deal:
@@ -68,13 +72,13 @@ def future_deal(context: Context, futures: Sequence[Future], with_paid: bool) ->
     codes = np.array([contract_month(future.contract) for future in futures])
     start, end = _contract_days(context, rule, 12 * (codes[:, 0] - 1970) + codes[:, 1] - 1)
     refuse_outside(end, "contract")
-    owner, growth = _pieces(context, rule, start, end)
+    owner, share, growth = _pieces(context, rule, start, end)
 
     # A price point is worth the same whatever the days in the period.
     fraction = np.full(len(futures), 1 / 12 if rule.futures == "monthly-average" else 1 / 4)
     notional = np.array([future.sign * future.notional for future in futures])
     strike = np.array([1 - f.rate * PERCENT - f.convexity * BASIS_POINT for f in futures])
-    scale: Floats = (-notional * fraction * index.basis / (end - start))[owner]
+    scale: Floats = (-notional * fraction * index.basis / (end - start))[owner] * share
     constant = sum_by(owner, scale * np.where(growth.fixed, growth.past - 1, -1), len(futures))
     projected: list[Terms] = [
         terms.scaled(scale[terms.row]).on_rows(owner) for terms in growth.projected

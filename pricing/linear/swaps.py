@@ -92,7 +92,9 @@ def spell_out(context: Context, swap: Swap) -> Swap:
         for name, given in (("quoted", swap.quoted), ("other", swap.other))
     }
     if tenor in OVERNIGHTS:
-        start, end = overnight_dates(tenor, context.today, floating.rolling)
+        # No overnight rate is set on a holiday, so tonight is then the next business day's.
+        tonight = floating.rolling.calendar.after(context.today - 1, 1)
+        start, end = overnight_dates(tenor, tonight, floating.rolling)
         changes |= {"start": to_date(start), "end": to_date(end), "roll": "none"}
     return swap.model_copy(update=changes)
 

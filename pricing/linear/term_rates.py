@@ -64,10 +64,21 @@ def make_resets(context: Context, leg: Leg, periods: Periods) -> Resets:
         # The rate runs for its whole tenor, however short the period that it is paid for.
         later = add_tenor(start, tenor.months, tenor.days, rolling)
         end = rolling.calendar.adjust(later, rolling.roll)
-    days = fixing_days(context, leg.index, start)
+    days = _awaited(context, leg, start)
     fixings = look_up_fixings(context, leg.index_name, period, days)
     daily = np.where(fixings.due, fixings.value * PERCENT / leg.index.basis, 0.0)
     return Resets(period, place, start, end, fixings.due, daily, fixings.remarks)
+
+
+def _awaited(context: Context, leg: Leg, start: Days) -> Days:
+    """Fixing days, with today in place of those that are projected although they are past."""
+    assert leg.index is not None
+    days, today = fixing_days(context, leg.index, start), context.today
+    # On a holiday a spot start fixes on the last business day, which then counts as today.
+    latest = context.calendar(leg.index.calendar).after(today + 1, -1)
+    absent = (days == latest) & np.isnan(context.series(leg.index_name).value[latest])
+    projected = (start >= today) & (absent | context.projects_today)
+    return np.where(projected, np.maximum(days, today), days)
 
 
 def term_growth(context: Context, index: Index, resets: Resets, size: int) -> Growth:
