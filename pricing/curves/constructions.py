@@ -39,6 +39,10 @@ class Constructions:
     # NaN where the market has no funding curve.
     from_funding: Floats
 
+    def gap(self, zeros: Floats) -> Floats:
+        """In bp over the exact curve."""
+        return (zeros - self.exact) * 100
+
 
 def total_basis(parts: Sequence[Part], times: Sequence[float]) -> Floats:
     """The sum of the parts, each linear in time between its quotes and flat outside them."""

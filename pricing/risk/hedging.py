@@ -1,0 +1,111 @@
+"""The quoted instruments that offset a ladder."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.conventions import SwapRule, ZeroRule
+from models.errors import InputError
+from models.quotes import QuoteKey
+from models.trades import Trade
+from pricing.arrays import Floats
+from pricing.curves.market import Market
+from pricing.curves.pillars import Pillar, quoted_trade
+from pricing.risk.ladder import Risk
+from pricing.valuation import value_trades
+
+# Quotes of one curve are taken to have the correlation (shorter / longer) ** this.
+_DECAY = 0.05
+# A hedge that carries less than this share of the largest risk is rounding error.
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Hedge:
+    pillars: list[Pillar]
+    trades: list[Trade]
+    # What each hedge adds to its own bucket, and what is left by pillar after all of them.
+    offsets: Floats
+    residual: Floats
+
+
+def can_hedge(market: Market, pillar: Pillar) -> bool:
+    settles_today = pillar.is_spot and pillar.end <= market.context.today
+    return not (
+        pillar.unused or pillar.is_published or settles_today or isinstance(pillar.rule, ZeroRule)
+    )
+
+
+def hedge(risk: Risk, chosen: Collection[QuoteKey] | None = None) -> Hedge:
+    """With every instrument, the hedge flattens the ladder and the FX delta. With a few chosen
+    ones it leaves the least variance, given that nearby tenors move together."""
+    market, pillars = risk.market, risk.market.plan.pillars
+    usable = [row for row, pillar in enumerate(pillars) if can_hedge(market, pillar)]
+    for key in set(chosen or ()) - {pillars[row].quote.key for row in usable}:
+        raise InputError(f"{' '.join(key)} is not a quote that can be dealt as a hedge")
+    rows = [row for row in usable if chosen is None or pillars[row].quote.key in chosen]
+    terms = _dealing_terms(market, rows)
+    units = value_trades(
+        [quoted_trade(pillars[r], t["rate"]).but(**t) for r, t in zip(rows, terms, strict=True)],
+        market,
+    )
+    evaluator, rates = units.book.evaluator, units.rates_to(risk.currency)
+    ladders = np.zeros((len(pillars), len(rows)))
+    by_node = evaluator.jacobian(market.nodes, evaluator.kernel.amounts)
+    ladders[market.plan.used] = (by_node @ market.responses).T * np.nan_to_num(rates)
+
+    targets = [row for row in usable if row in rows or not pillars[row].is_spot]
+    weigh = np.eye(len(targets)) if chosen is None else _root_correlation(market, targets)
+    system = weigh @ ladders[targets]
+    size = np.linalg.norm(system, axis=0)
+    size[size < _NEGLIGIBLE**2] = np.inf
+    carried = np.linalg.lstsq(system / size, -weigh @ risk.by_pillar[targets], rcond=1e-12)[0]
+    notionals = carried / size
+    notionals[np.abs(carried) <= _NEGLIGIBLE * np.abs(risk.by_pillar).max()] = 0
+    dealt = np.flatnonzero(notionals)
+    return Hedge(
+        pillars=[pillars[rows[i]] for i in dealt],
+        trades=[
+            quoted_trade(pillars[rows[i]], terms[i]["rate"], notionals[i]).but(**terms[i])
+            for i in dealt
+        ],
+        offsets=(ladders[rows, np.arange(len(rows))] * notionals)[dealt],
+        residual=risk.by_pillar + ladders @ notionals,
+    )
+
+
+def _dealing_terms(market: Market, rows: list[int]) -> list[dict[str, float]]:
+    """The market rate of each pillar's trade, and the exchange rate that booking would give it."""
+    conventions, known = market.context.conventions, dict[tuple[str, str, int], float]()
+
+    def forward(first: str, second: str, day: int) -> float:
+        if (first, second, day) not in known:
+            known[first, second, day] = float(market.forwards(first, second, np.array([day]))[0])
+        return known[first, second, day]
+
+    dealing = []
+    for row in rows:
+        pillar = market.plan.pillars[row]
+        terms = {"rate": float(market.levels[row])}
+        if pillar.unit == "points":
+            terms["rate"] = forward(
+                pillar.quote.instrument[:3], pillar.quote.instrument[3:], pillar.end
+            )
+        elif isinstance(pillar.rule, SwapRule):
+            one, another = map(conventions.leg_currency, (pillar.rule.quoted, pillar.rule.other))
+            if one != another and all(
+                link.name in market.context.spots for link in market.context.path(one, another)
+            ):
+                pair = conventions.pair_of(one, another)
+                terms["fx"] = forward(pair.first, pair.second, pillar.start)
+        dealing.append(terms)
+    return dealing
+
+
+def _root_correlation(market: Market, rows: list[int]) -> Floats:
+    pillars = [market.plan.pillars[row] for row in rows]
+    times = np.log([max(pillar.node - market.context.today, 1) for pillar in pillars])
+    curves = np.array([pillar.curve for pillar in pillars])
+    correlation = np.exp(-_DECAY * np.abs(times[:, None] - times)) * (curves[:, None] == curves)
+    return np.linalg.cholesky(correlation).T

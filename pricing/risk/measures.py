@@ -1,0 +1,126 @@
+"""The measures that need each trade's flows or a refit, and so take longer than the ladder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.errors import InputError
+from models.tenors import Tenor, parse_tenor
+from pricing.arrays import Floats
+from pricing.cashflows import CashFlows, cash_flows
+from pricing.curves.interpolation import make_reader
+from pricing.curves.recipes import quoted_basis
+from pricing.dates.days import add_months
+from pricing.risk.durations import leg_durations
+from pricing.risk.ladder import Risk
+from pricing.risk.scenarios import Progress, gamma, no_progress, values_at
+
+ONE_MONTH = parse_tenor("1M")
+_BATCH = 2_000
+_BASIS_POINT_IN = {"%": 0.01, "bp": 1.0}
+
+
+@dataclass(frozen=True)
+class Measures:
+    gamma: float
+    pv01: float
+    # Of the fixed quoted legs as bonds, weighted by their size. NaN if there is none.
+    macaulay: float
+    modified: float
+    convexity: float
+    horizon: Tenor
+    carry: float
+    roll_down: float
+
+
+def annuity_pv01(risk: Risk) -> Floats:
+    """Each swap's change in value if its own rate were 1 bp higher."""
+    valuation = risk.valuation
+    size = np.array([_BASIS_POINT_IN.get(unit, 0.0) for unit in valuation.book.facts.rate_unit])
+    return np.where(risk.rows, valuation.slope * size * valuation.rates_to(risk.currency), 0.0)
+
+
+def measures_of(
+    risk: Risk, horizon: Tenor = ONE_MONTH, progress: Progress = no_progress
+) -> Measures:
+    market, book = risk.market, risk.valuation.book
+    today = market.context.today
+    until = int(add_months(np.array([today]), horizon.months)[0]) + horizon.days
+    if until <= today:
+        raise InputError(f"{horizon} is not in the future", "horizon")
+    rows, rates = np.flatnonzero(risk.rows), risk.valuation.rates_to(risk.currency)
+    weighted, interest = np.zeros(4), 0.0
+    for first in range(0, len(rows), _BATCH):
+        progress(first / len(rows))
+        some = rows[first : first + _BATCH]
+        flows = cash_flows([book.trades[row] for row in some], market, with_paid=False)
+        bonds = leg_durations(flows, today, len(some))
+        fixed = (book.facts.rate_unit[some] == "%") & np.isfinite(bonds.modified)
+        figures = np.array([np.ones(len(some)), bonds.macaulay, bonds.modified, bonds.convexity])
+        weighted += figures[:, fixed] @ (bonds.pv * rates[some])[fixed]
+        interest += _interest_until(risk, flows, until)
+    macaulay, modified, convexity = weighted[1:] / (weighted[0] or np.nan)
+    carry = interest + _indexation_until(risk, until)
+    total = _value_if_unchanged(risk, until) - risk.npv
+    pv01 = float(annuity_pv01(risk).sum())
+    return Measures(gamma(risk), pv01, macaulay, modified, convexity, horizon, carry, total - carry)
+
+
+def _interest_until(risk: Risk, flows: CashFlows, until: int) -> float:
+    """Interest received less interest paid that accrues from today to the horizon."""
+    since = np.maximum(flows.start, risk.market.context.today)
+    share = np.clip((until - since) / np.maximum(flows.end - since, 1), 0, 1)
+    accruing = (flows.kind == "interest") & (flows.end > since) & (share > 0)
+    earned = (flows.amount - flows.accrued) * share
+    total = 0.0
+    for code in set(flows.currency[accruing]):
+        try:
+            total += earned[accruing & (flows.currency == code)].sum() * risk.market.spot(
+                code, risk.currency
+            )
+        except InputError:
+            return np.nan
+    return total
+
+
+def _drift(risk: Risk, name: str, until: int) -> float:
+    """The logarithm of a pair's forward to the horizon over its rate today."""
+    market, day = risk.market, np.array([until])
+    pair = market.context.conventions.pairs[name]
+    try:
+        curves = [quoted_basis(market.context, code) for code in (pair.first, pair.second)]
+    except InputError:
+        return 0.0
+    first, second = (market.log_discount(curve, day)[0] for curve in curves)
+    return float(first - second)
+
+
+def _indexation_until(risk: Risk, until: int) -> float:
+    pairs = risk.market.context.conventions.pairs
+    indexed = [delta for delta in risk.fx_deltas if pairs[delta.pair].published_to]
+    return sum(100 * d.per_percent * float(np.expm1(_drift(risk, d.pair, until))) for d in indexed)
+
+
+def _value_if_unchanged(risk: Risk, until: int) -> float:
+    """The value at the horizon, cash included, if curves keep their shape by tenor and spot rates
+    stay. Until then rates fix at their forwards, and the UF follows its own."""
+    market, kernel = risk.market, risk.valuation.book.evaluator.kernel
+    if not risk.rows.any():
+        return 0.0
+    nodes, today = market.nodes.copy(), market.context.today
+    for name in market.context.spots:
+        if not market.context.conventions.pairs[name].published_to:
+            nodes[market.grid.slots[name]] -= _drift(risk, name, until)
+    before, after = (
+        make_reader(market.grid, kernel.sources, kernel.source, days).read(nodes)
+        for days in (np.clip(kernel.day, today, until), np.maximum(kernel.day - until, 0) + today)
+    )
+    is_spot = np.isin(
+        kernel.source, [i for i, s in enumerate(kernel.sources) if s in market.grid.spots]
+    )
+    npv = kernel.amounts @ np.exp(kernel.exponents @ np.where(is_spot, before, before + after))
+    try:
+        growth = market.log_discount(quoted_basis(market.context, risk.currency), np.array([until]))
+    except InputError:
+        return np.nan
+    return float(values_at(risk, nodes, npv)[risk.rows].sum() * np.exp(-growth[0]))
