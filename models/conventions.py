@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from models.base import Value, look_up
 from models.errors import InputError
+from models.fixings import Fixing
 from models.legs import FIXED, DayCount, Decimals, Lag, LegTerms, Roll
 from models.tenors import OVERNIGHTS, Day, Frequency, Span
 
@@ -139,6 +140,13 @@ class Conventions(Value):
         """The series that a fixings table may hold."""
         rates = [name for name, index in self.indices.items() if index.kind != "real"]
         return rates + [pair.fixing for pair in self.pairs.values() if pair.fixing]
+
+    def checked(self, fixing: Fixing) -> Fixing:
+        """The fixing, if its value is one that its series can take."""
+        index = self.indices.get(fixing.index)
+        if (index is None or index.kind == "level") and not fixing.value > 0:
+            raise InputError(f"a level of {fixing.index} must be above zero", "value")
+        return fixing
 
     def leg_currency(self, leg: LegTerms) -> str:
         if leg.currency:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Self
 
 
@@ -26,6 +27,10 @@ class Fixings:
 
     def __len__(self) -> int:
         return sum(map(len, self.series.values()))
+
+    @cached_property
+    def has_estimates(self) -> bool:
+        return any(fixing.estimated for fixing in self)
 
     @classmethod
     def of(cls, fixings: Iterable[Fixing]) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from models.base import Currency, Lower, Name
+from models.conventions import Conventions
 from models.errors import InputError
 from models.legs import Lag
 from models.tenors import When, contract_month
@@ -25,6 +26,9 @@ class FxForward(Trade):
     # With a settlement currency the forward is non-deliverable.
     settlement: Currency | None = None
     fx_fixing_lag: Lag | None = None
+
+    def currency(self, conventions: Conventions) -> str:
+        return self.instrument[-3:]
 
 
 def _contract(code: str) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from models.base import Currency, Lower
+from models.conventions import Conventions
 from models.legs import Lag, LegTerms, Roll, Stub
 from models.tenors import Frequency, When
 from models.trades import Rate, Trade, check_order
@@ -36,6 +37,29 @@ class Swap(Trade):
     fx_fixing_lag: Lag | None = None
     quoted: LegTerms | None = None
     other: LegTerms | None = None
+
+    def currency(self, conventions: Conventions) -> str:
+        return self._leg_currency(conventions, "quoted")
+
+    def other_currency(self, conventions: Conventions) -> str:
+        return self._leg_currency(conventions, "other")
+
+    def other_notional(self, conventions: Conventions) -> float:
+        """The other leg's opening notional, once `fx` is known."""
+        own, other = self.currency(conventions), self.other_currency(conventions)
+        if self.fx is None or own == other:
+            return self.notional
+        return self.notional * self.fx ** (
+            1 if conventions.pair_of(own, other).first == own else -1
+        )
+
+    def _leg_currency(self, conventions: Conventions, name: str) -> str:
+        given, rule = getattr(self, name), conventions.swaps.get(self.instrument)
+        if given and given.index in conventions.indices:
+            return conventions.indices[given.index].currency
+        if given and given.currency:
+            return given.currency
+        return conventions.leg_currency(getattr(rule, name)) if rule else ""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

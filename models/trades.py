@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from models.base import Name, Value
+from models.conventions import Conventions
 from models.errors import InputError
 from models.tenors import Day
 
@@ -52,6 +53,11 @@ class Trade(Value):
 
     def terms(self) -> dict[str, Any]:
         return {"product": self.product, **super().terms()}
+
+    def currency(self, conventions: Conventions) -> str:
+        """The currency that the trade is valued in; empty if the conventions do not know it."""
+        rule = conventions.swaps.get(self.instrument)
+        return conventions.leg_currency(rule.quoted) if rule else ""
 
     @property
     def sign(self) -> int:

@@ -1,0 +1,1 @@
+"""The desk's SQLite file: trades, quotes, fixings and settings."""

@@ -1,0 +1,160 @@
+"""Opening the book, and its transactions. A file that is not a sound book is left untouched."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from sqlite_utils import Database
+
+from models.errors import InputError
+from storage.book.schema import APPLICATION_ID, migrations
+
+_BUSY_SECONDS = 30
+_CAUSES = {
+    "SQLITE_FULL": "cannot be written: the disk is full",
+    "SQLITE_READONLY": "is read-only",
+    "SQLITE_CANTOPEN": "cannot be opened: check the folder and its permissions",
+    "SQLITE_NOTADB": "is not a Pizarra book",
+    "SQLITE_CORRUPT": "is damaged: restore a backup",
+    "SQLITE_BUSY": "is held by another program: try again",
+    "SQLITE_IOERR": "cannot be read or written: the disk may be full or gone",
+}
+
+
+class StorageError(InputError):
+    """The book's file cannot be used. Nothing was changed."""
+
+
+class BookFile:
+    """One connection, for one thread."""
+
+    def __init__(self, path: Path | str, create: bool = False) -> None:
+        self.path = Path(path)
+        if not create and not self.path.exists():
+            raise StorageError(f"There is no book at {self.path}")
+        with self.guarded():
+            self.db = Database(
+                sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None)
+            )
+        try:
+            with self.guarded():
+                self._upgrade()
+        except StorageError:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.db.close()
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            cause = _CAUSES.get(kind, f"cannot be used: {error}")
+            raise StorageError(f"{self.path} {cause}. Nothing was changed") from error
+
+    @contextmanager
+    def writing(self) -> Iterator[Database]:
+        """All or nothing. The lock is taken first, so what is read inside still holds at commit."""
+        connection = self.db.conn
+        with self.guarded():
+            if connection.in_transaction:
+                yield self.db
+                return
+            connection.execute("begin immediate")
+            try:
+                yield self.db
+                connection.execute("commit")
+            finally:
+                if connection.in_transaction:
+                    connection.execute("rollback")
+
+    def rows(self, query: str, *parameters: object) -> list[Any]:
+        with self.guarded():
+            return self.db.conn.execute(query, parameters).fetchall()
+
+    def revision(self) -> int:
+        """A number that changes when another connection commits."""
+        return int(self.rows("pragma data_version")[0][0])
+
+    def back_up(self, target: Path) -> None:
+        """A whole copy, even while others write. Copying the file itself can miss recent work."""
+        if target.resolve() == self.path.resolve():
+            raise StorageError("A backup needs a name of its own")
+        partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
+        try:
+            with self.guarded(), closing(sqlite3.connect(partial)) as copy:
+                self.db.conn.backup(copy)
+                copy.execute("pragma journal_mode = delete")
+            partial.replace(target)
+        except OSError as error:
+            raise StorageError(f"Cannot write {target}: {error.strerror}") from None
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def restore(self, backup: Path) -> Path:
+        """Replace the book by a backup. Returns the copy that is first made of the book."""
+        with self.guarded(), closing(_read_only(backup)) as source:
+            _applied(source, backup, thorough=True)
+            kept = self._keep_copy("before-restore")
+            source.backup(self.db.conn)
+            self._upgrade()
+        return kept
+
+    def _keep_copy(self, occasion: str) -> Path:
+        target = self.path.with_name(
+            f"{self.path.stem}.{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}.db"
+        )
+        self.back_up(target)
+        return target
+
+    def _upgrade(self) -> None:
+        applied = _applied(self.db.conn, self.path)
+        if len(applied) < len(_steps()):
+            if applied:
+                self._keep_copy("before-upgrade")
+            self.db.enable_wal()
+            with self.writing() as db:
+                migrations.apply(db)
+        self.db.execute("pragma synchronous = full")
+
+
+def _steps() -> list[str]:
+    with closing(Database(memory=True)) as empty:
+        return [step.name for step in migrations.pending(empty)]
+
+
+def _read_only(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+
+
+def _applied(connection: sqlite3.Connection, path: Path, thorough: bool = False) -> list[str]:
+    """The steps that a file has had, once it is known to be a book that this release can read."""
+    (tables,) = connection.execute("select count(*) from sqlite_master").fetchone()
+    if not tables and not thorough:
+        return []
+    if connection.execute("pragma application_id").fetchone()[0] != APPLICATION_ID:
+        raise StorageError(f"{path} is not a Pizarra book. Nothing was changed")
+    applied = [name for (name,) in connection.execute("select name from _sqlite_migrations")]
+    if set(applied) - set(_steps()):
+        raise StorageError(f"{path} was saved by a newer Pizarra: upgrade to open it")
+    if connection.execute("pragma quick_check(1)").fetchone()[0] != "ok":
+        raise StorageError(f"{path} {_CAUSES['SQLITE_CORRUPT']}. Nothing was changed")
+    return applied
+
+
+def encode(body: object) -> str:
+    return json.dumps(body, separators=(",", ":"), allow_nan=False)

@@ -1,0 +1,37 @@
+"""The file's layout. Each step is recorded in the file by its function's name: never rename,
+reorder or edit one. Add another."""
+
+from sqlite_utils import Database, Migrations
+
+# Marks the file as ours: "PZRA".
+APPLICATION_ID = 0x505A5241
+
+migrations = Migrations("pizarra")
+
+
+def _append_only(db: Database, table: str) -> None:
+    for action in ("update", "delete"):
+        db.execute(
+            f"create trigger {table}_no_{action} before {action} on {table} "
+            f"begin select raise(abort, '{table} are never overwritten'); end"
+        )
+
+
+@migrations()
+def trades_quotes_and_fixings(db: Database) -> None:
+    db.execute(f"pragma application_id = {APPLICATION_ID}")
+    db.execute(
+        "create table trades (id text not null, version integer not null, status text not null,"
+        " terms text not null, saved_at text not null, user text not null, reason text not null,"
+        " primary key (id, version))"
+    )
+    _append_only(db, "trades")
+    db.execute("create table quotes (date text primary key, body text not null)")
+    db.execute(
+        "create table fixings (series text not null, date text not null, value real not null,"
+        " primary key (series, date)) without rowid"
+    )
+    db.execute(
+        "create table documents (kind text not null, name text not null, body text not null,"
+        " primary key (kind, name))"
+    )
