@@ -1,0 +1,61 @@
+"""The bundled markets and books."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from models.conventions import Conventions
+from models.fixings import NO_FIXINGS, Fixings
+from models.quotes import Quotes
+from models.settings import Settings
+from models.trades import Trade
+from storage.book.database import BookFile
+from storage.book.documents import documents, put, save_settings
+from storage.book.markets import save_fixings, save_quotes
+from storage.book.trades import add_trades
+from storage.files import read_fixings, read_quotes, read_trades
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    title: str
+    label: str
+    settings: Settings
+
+    def path(self, part: str) -> Path:
+        return Path(str(files("resources").joinpath("samples", f"{self.name}-{part}")))
+
+    def quotes(self, conventions: Conventions) -> list[Quotes]:
+        days = read_quotes(self.path("quotes.csv"), conventions).value
+        return [quotes.model_copy(update={"label": self.label}) for quotes in days]
+
+    def fixings(self, conventions: Conventions) -> Fixings:
+        path = self.path("fixings.csv")
+        return read_fixings(path, conventions).value if path.exists() else NO_FIXINGS
+
+    def trades(self) -> list[Trade]:
+        return [row.trade for row in read_trades(self.path("trades.json")).value if row.trade]
+
+
+ILLUSTRATIVE = Sample(
+    "illustrative", "Illustrative market, December 2026", "Illustrative", Settings()
+)
+COMDER = Sample("comder", "ComDer, 26 January 2021", "ComDer", Settings(interpolation="linear-df"))
+SAMPLES = {sample.name: sample for sample in (ILLUSTRATIVE, COMDER)}
+
+
+def is_sample(book: BookFile) -> bool:
+    return "sample" in documents(book, "desk")
+
+
+def fill_with_sample(book: BookFile, sample: Sample, conventions: Conventions) -> None:
+    """Once only, so that what the user tries in a sample book is kept."""
+    if is_sample(book):
+        return
+    with book.writing():
+        put(book, "desk", "sample", sample.name)
+        save_settings(book, sample.settings)
+        save_quotes(book, sample.quotes(conventions))
+        save_fixings(book, sample.fixings(conventions))
+        add_trades(book, sample.trades(), "Sample")
