@@ -1,0 +1,1 @@
+"""Quoting and structuring for clients."""

@@ -1,0 +1,64 @@
+"""The `pizarra` command. Each command's module is imported only when it is called or listed."""
+
+import gc
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from models.errors import InputError
+
+_MODULES = {
+    "window": ["window"],
+    "market": ["curves", "forwards", "matrix", "constructions"],
+    "trades": ["price", "collateral", "margin"],
+    "risk": ["risk", "hedge", "scenarios"],
+    "book": ["fixings", "holidays"],
+}
+_HOMES = {command: module for module, commands in _MODULES.items() for command in commands}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_HOMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _HOMES:
+            return None
+        found = vars(import_module(f"ui.cli.{_HOMES[cmd_name]}")).values()
+        return next(c for c in found if isinstance(c, click.Command) and c.name == cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Reading a large book makes millions of objects and no cycles worth looking for.
+        if gc.isenabled():
+            gc.disable()
+            ctx.call_on_close(gc.enable)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(f"{error}{_choices(error)}") from None
+
+
+def _choices(error: InputError) -> str:
+    """Where a file has two readings, the options that choose between them."""
+    choices = getattr(error, "choices", {})
+    option = getattr(error, "option", "")
+    lines = [f"\n  --{option} {value}: {meaning}" for value, meaning in choices.items()]
+    return "".join(lines) or (f"\nGive it with --{option}" if option else "")
+
+
+@click.group(
+    cls=_Commands, invoke_without_command=True, context_settings={"max_content_width": 100}
+)
+@click.version_option(package_name="pizarra")
+@click.pass_context
+def pizarra(ctx: click.Context) -> None:
+    """A pricer for Latin American rates desks. With no command, opens the window.
+
+    With no files named, a command uses the bundled illustrative sample."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks a character should not stop a report.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    if ctx.invoked_subcommand is None:
+        ctx.invoke(import_module("ui.cli.window").window)

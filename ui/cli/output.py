@@ -1,0 +1,65 @@
+"""Printing: tables for people, or JSON alone on standard output."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from storage.files import write_table
+from ui.reports.table import Table
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
+out_option = click.option(
+    "--out", type=click.Path(path_type=Path), help="Also write the table, as .csv or .xlsx."
+)
+
+
+def _printable(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        click.echo(_printable(message), err=True)
+
+
+def print_json(body: object) -> None:
+    click.echo(json.dumps(body, default=str, allow_nan=False))
+
+
+def print_table(table: Table) -> None:
+    columns = []
+    for column in table.columns:
+        cells = [_printable(column.text(row)) for row in range(len(table))]
+        if column.header and (any(cells) or not cells):
+            width = max(map(len, [column.header, *cells]))
+            lines = [column.header, "-" * width, *cells]
+            columns.append([c.rjust(width) if column.is_number else c.ljust(width) for c in lines])
+    click.secho(_printable(table.title), bold=True)
+    rows = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    click.echo("\n".join([*rows, *(f"Note: {_printable(note)}" for note in table.notes), ""]))
+
+
+def export(table: Table, out: Path | None) -> None:
+    if out:
+        write_table(out, table.headers, table.rows())
+
+
+def show(table: Table, as_json: bool, out: Path | None = None) -> None:
+    """For a command whose result is one table."""
+    export(table, out)
+    if as_json:
+        print_json(table.records())
+        warn(table.notes)
+    else:
+        print_table(table)
+
+
+def fail_if(problems: list[str]) -> None:
+    """End with status 1, after the results that could be given."""
+    if problems:
+        more = [f"... and {len(problems) - 50:,} more"] * (len(problems) > 50)
+        warn(f"Error: {problem}" for problem in problems[:50] + more)
+        raise click.exceptions.Exit(1)
