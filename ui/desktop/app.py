@@ -1,0 +1,109 @@
+"""Starting and ending the application."""
+
+import faulthandler
+import gc
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QCoreApplication, QEvent, QTimer
+from PySide6.QtWidgets import QApplication
+
+from models.conventions import Conventions
+from models.errors import InputError
+from storage.book.database import BookFile
+from storage.conventions import load_conventions
+from storage.home import home, own_file
+from storage.samples import ILLUSTRATIVE, SAMPLES
+from ui.desktop.books import open_sample
+from ui.desktop.system import qt_platform
+from ui.desktop.widgets.dialogs import tell
+from ui.desktop.window import Window, saved_preferences
+
+_COLLECT_MS = 2_000
+
+
+def start(
+    db: Path | None = None, sample: str | None = None, conventions_file: Path | None = None
+) -> Window:
+    """The window, shown, on the named book or sample, or else on the last book."""
+    if QApplication.instance() is None:
+        if sys.platform == "linux":
+            os.environ.setdefault("QT_QPA_PLATFORM", str(qt_platform()))
+        QApplication(sys.argv[:1]).setApplicationName("Pizarra")
+    conventions = load_conventions(conventions_file or own_file("conventions.toml"))
+    book, problem = _first_book(db, sample, conventions)
+    window = Window(book, conventions)
+    window.show()
+    if problem:
+        tell(window, f"{problem}.\nThe sample is open in its place.")
+    return window
+
+
+def _first_book(
+    db: Path | None, sample: str | None, conventions: Conventions
+) -> tuple[BookFile, str]:
+    last, problem = saved_preferences().value("book"), ""
+    if db:
+        return BookFile(db, create=True), ""
+    if last and not sample:
+        try:
+            return BookFile(str(last)), ""
+        except InputError as error:
+            problem = str(error)
+    return open_sample(SAMPLES[sample] if sample else ILLUSTRATIVE, conventions), problem
+
+
+def run(
+    db: Path | None = None, sample: str | None = None, conventions_file: Path | None = None
+) -> None:
+    faulthandler.enable()
+    # The window must get the interpreter back quickly while the engine works.
+    sys.setswitchinterval(0.001)
+    # A collection on the engine's thread could destroy widgets there, which crashes Qt.
+    gc.disable()
+    window = start(db, sample, conventions_file)
+    _log_errors(window)
+    gc.freeze()
+    collector = QTimer(window, interval=_COLLECT_MS)
+    collector.timeout.connect(_collect)
+    collector.start()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QApplication.closeAllWindows())
+    QApplication.exec()
+    window.close()
+    # Widgets must go before the application does.
+    window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _collect() -> None:
+    """Python's own rule for which generation is due, applied from the window's thread."""
+    due = [count >= limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if due[2] else int(due[1]))
+
+
+def _log_errors(window: Window) -> None:
+    log = home() / "pizarra.log"
+    with suppress(OSError):
+        handler = RotatingFileHandler(log, maxBytes=2**20, backupCount=1, encoding="utf-8")
+        logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(message)s")
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        if isinstance(error, InputError):
+            window.desk.failed.emit(str(error))
+        else:
+            logging.error("Uncaught error", exc_info=(kind, error, trace))
+            window.desk.failed.emit(
+                f"Something went wrong. Your book is safe.\nThe details are in {log}"
+            )
+
+    sys.excepthook = report

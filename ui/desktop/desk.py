@@ -1,0 +1,225 @@
+"""The open book and its market. Panes change them through here, and follow its signals."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from models.conventions import Conventions
+from models.errors import InputError
+from models.fixings import Fixing
+from models.quotes import Quotes
+from models.settings import Settings
+from models.trades import Trade
+from pricing.curves.market import Market
+from pricing.estimates import estimate_fixings
+from pricing.risk.ladder import Risk
+from storage.book import documents, markets
+from storage.book.database import BookFile
+from storage.book.trades import current_records
+from storage.samples import is_sample
+from ui.desktop.engine import Engine
+from ui.desktop.state import Holdings, Inputs, State, evaluate
+
+_UNDO_LIMIT = 200
+_POLL_MS = 2_000
+
+
+class Desk(QObject):
+    # The inputs changed and a result is awaited; then the result came.
+    pending = Signal()
+    changed = Signal()
+    # Another book was opened.
+    opened = Signal()
+    told = Signal(str)
+    failed = Signal(str)
+    # Trades or records that a pane wants shown in their tickets.
+    ticket_wanted = Signal(object)
+    selection_changed = Signal()
+
+    def __init__(self, book: BookFile, conventions: Conventions, parent: QObject) -> None:
+        super().__init__(parent)
+        self.engine, self.long_engine = Engine(self), Engine(self)
+        self.undo = QUndoStack(self)
+        self.undo.setUndoLimit(_UNDO_LIMIT)
+        self._own_conventions = conventions
+        self.state: State | None = None
+        # A cell that holds something that is no quote. The curves are stale until it is mended.
+        self.bad_entry = ""
+        self.book, self.inputs = book, self._read(book)
+        self._adopt()
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self.follow_other_writers)
+        self._poll.start()
+
+    @property
+    def market(self) -> Market | None:
+        return self.state.market if self.state else None
+
+    @property
+    def risk(self) -> Risk | None:
+        return self.state.risk if self.state else None
+
+    @property
+    def problem(self) -> str:
+        return self.bad_entry or str(self.state.problem or "" if self.state else "")
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.state is None or self.state.inputs is not self.inputs
+
+    @property
+    def is_stale(self) -> bool:
+        return self.is_waiting or bool(self.problem)
+
+    @property
+    def is_idle(self) -> bool:
+        return self.engine.is_idle and self.long_engine.is_idle
+
+    def open(self, book: BookFile) -> None:
+        inputs = self._read(book)
+        self.book.close()
+        self.book, self.inputs = book, inputs
+        self._adopt()
+
+    def close(self) -> None:
+        self._poll.stop()
+        self.long_engine.stop()
+        self.engine.stop()
+        self.book.close()
+
+    def _read(self, book: BookFile) -> Inputs:
+        days = markets.quote_dates(book)
+        quotes = markets.load_quotes(book, days[-1]) if days else None
+        return Inputs(
+            quotes=quotes or Quotes(date=date.today(), rows=()),
+            conventions=self._own_conventions.with_holidays(documents.load_holidays(book)),
+            fixings=markets.load_fixings(book),
+            settings=documents.load_settings(book),
+            holdings=Holdings(tuple(current_records(book))),
+        )
+
+    def _adopt(self) -> None:
+        self.state, self.bad_entry = None, ""
+        self.selected: frozenset[str] = frozenset()
+        self.is_sample = is_sample(self.book)
+        self.saved_quotes, self._revision = self.inputs.quotes, self.book.revision()
+        self.undo.clear()
+        self.opened.emit()
+        self.update()
+
+    def update(self, **changes: Any) -> None:
+        """Change some inputs, without storing them, and work everything out again."""
+        self.inputs = replace(self.inputs, **changes)
+        self.pending.emit()
+        work = partial(evaluate, self.inputs, self.state)
+        self.engine.ask("book", work, self._accept, self._report, urgent=True)
+
+    def _accept(self, state: State) -> None:
+        self.state = state
+        self.changed.emit()
+
+    def _report(self, error: InputError) -> None:
+        self.failed.emit(str(error))
+
+    def set_bad_entry(self, message: str) -> None:
+        if message != self.bad_entry:
+            self.bad_entry = message
+            self.update()
+
+    def set_quotes(self, quotes: Quotes, action: str) -> None:
+        """An edit that is stored, and can be undone."""
+        if quotes != self.saved_quotes:
+            self.undo.push(_QuotesEdit(self, self.saved_quotes, quotes, action))
+        elif self.inputs.quotes is not self.saved_quotes:
+            self.update(quotes=self.saved_quotes)
+
+    def store_quotes(self, quotes: Quotes) -> None:
+        self.saved_quotes = quotes
+        self.update(quotes=quotes)
+        try:
+            markets.save_quotes(self.book, [quotes])
+        except InputError as error:
+            self._report(error)
+
+    def import_quotes(self, days: Sequence[Quotes]) -> None:
+        """The last day becomes the market. Earlier ones are kept, to compare with."""
+        markets.save_quotes(self.book, days[:-1])
+        self.set_quotes(days[-1], "open quotes")
+
+    def go_to(self, day: date) -> None:
+        """A day with no quotes of its own starts from the ones on screen."""
+        stored = markets.load_quotes(self.book, day)
+        self.undo.clear()
+        self.saved_quotes = stored or self.saved_quotes.model_copy(update={"date": day})
+        self.update(quotes=self.saved_quotes)
+        if stored is None:
+            self.told.emit(f"{day} has no quotes of its own yet: these are carried over")
+
+    def set_settings(self, settings: Settings) -> None:
+        documents.save_settings(self.book, settings)
+        self.update(settings=settings)
+
+    def set_holidays(self, holidays: Mapping[str, Sequence[date]]) -> None:
+        conventions = self._own_conventions.with_holidays(holidays)
+        documents.save_holidays(self.book, holidays)
+        self.update(conventions=conventions)
+
+    def change_fixings(self, added: Iterable[Fixing] = (), removed: Iterable[Fixing] = ()) -> None:
+        """Any estimates are dropped, since they were made to fit the old fixings."""
+        with self.book.writing():
+            markets.remove_fixings(self.book, removed)
+            markets.save_fixings(self.book, added)
+        self.update(fixings=markets.load_fixings(self.book))
+
+    def estimate_fixings(self, also: Sequence[Trade] = ()) -> None:
+        if (market := self.market) is None:
+            return
+        fixings = self.inputs.fixings
+
+        def adopt(estimates: list[Fixing]) -> None:
+            self.told.emit(f"{len(estimates):,} fixings were estimated. They are not stored")
+            if self.inputs.fixings is fixings:
+                self.update(fixings=fixings.plus(estimates))
+
+        work = partial(estimate_fixings, [*self.inputs.holdings.trades, *also], market)
+        self.long_engine.ask("estimates", work, adopt, self._report)
+
+    def open_ticket(self, trade_id: str) -> None:
+        self.ticket_wanted.emit([r for r in self.inputs.holdings.records if r.id == trade_id])
+
+    def select(self, ids: Iterable[str]) -> None:
+        self.selected = frozenset(ids)
+        self.selection_changed.emit()
+
+    def reload_trades(self) -> None:
+        records = current_records(self.book, self.inputs.holdings.records)
+        self.update(holdings=Holdings(tuple(records)))
+
+    def follow_other_writers(self) -> None:
+        """Pick up what a command or another window has stored in the same book."""
+        try:
+            if (revision := self.book.revision()) != self._revision:
+                self._revision = revision
+                stored, inputs = markets.load_fixings(self.book), self.inputs
+                if set(stored) != {fixing for fixing in inputs.fixings if not fixing.estimated}:
+                    self.inputs = replace(inputs, fixings=stored)
+                self.reload_trades()
+        except InputError as error:
+            self.told.emit(str(error))
+
+
+class _QuotesEdit(QUndoCommand):
+    def __init__(self, desk: Desk, old: Quotes, new: Quotes, action: str) -> None:
+        super().__init__(action)
+        self._desk, self._old, self._new = desk, old, new
+
+    def redo(self) -> None:
+        self._desk.store_quotes(self._new)
+
+    def undo(self) -> None:
+        self._desk.store_quotes(self._old)

@@ -1,0 +1,121 @@
+"""The Blotter pane: the book's trades with their live values."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton
+
+from pricing.arrays import Mask
+from storage.book.documents import documents, put
+from ui.desktop.desk import Desk
+from ui.desktop.panes.pane import Pane
+from ui.desktop.widgets.basics import Chooser, label, row, shrinking, stack
+from ui.desktop.widgets.dialogs import telling
+from ui.desktop.widgets.grid import Grid
+from ui.reports.blotter import GROUPS, Search, grouped, totals_text
+from ui.reports.table import Table
+
+_USUAL = [
+    "id",
+    "counterparty",
+    "instrument",
+    "side",
+    "notional",
+    "rate",
+    "end",
+    "value",
+    "dv01",
+    "remarks",
+]
+
+
+class BlotterPane(Pane):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.search = QLineEdit(
+            placeholderText="Search, or filter as in book:chile currency:clp",
+            clearButtonEnabled=True,
+        )
+        self.status = Chooser([("live", "Live"), ("", "All"), ("closed", "Closed")], width=4)
+        self.group = Chooser(
+            [("", "No grouping"), *((key, f"By {key}") for key in GROUPS)], width=9
+        )
+        columns = QPushButton("Columns  ")
+        columns.setMenu(menu := QMenu(columns))
+        self.grid = Grid("No trades to show. Book one from a builder.", by_rows=True)
+        self.totals = shrinking(label())
+        self.outputs = [self.grid, self.totals]
+        self._search: Search | None = None
+        self.head = row(self.search, self.status, self.group, columns)
+        stack(self.head, self.grid, self.totals, self.banner, owner=self, margin=2)
+
+        self.search.textChanged.connect(self._refilter)
+        self.status.currentIndexChanged.connect(self._refilter)
+        self.group.currentIndexChanged.connect(self._refilter)
+        menu.aboutToShow.connect(partial(self._fill_columns, menu))
+        menu.triggered.connect(self._toggle_column)
+        self.grid.opened.connect(self._open)
+        self.grid.selectionModel().selectionChanged.connect(self._selected)
+        desk.opened.connect(self._read_columns)
+        self._read_columns()
+
+    def _read_columns(self) -> None:
+        self.columns: list[str] = documents(self.desk.book, "desk").get("columns", _USUAL)
+        if ("par" in self.columns) != self.desk.inputs.with_par:
+            self.desk.update(with_par="par" in self.columns)
+
+    def _fill_columns(self, menu: QMenu) -> None:
+        menu.clear()
+        for column in self.desk.state.blotter.columns[1:] if self.desk.state else ():
+            entry = menu.addAction(column.header)
+            entry.setData(column.key)
+            entry.setCheckable(True)
+            entry.setChecked(column.key in self.columns)
+
+    def _toggle_column(self, entry: QAction) -> None:
+        with telling(self):
+            put(self.desk.book, "desk", "columns", sorted(set(self.columns) ^ {entry.data()}))
+        self._read_columns()
+        self.follow()
+
+    def _refilter(self) -> None:
+        self.grid.clearSelection()
+        self.follow()
+
+    def refresh(self) -> None:
+        if (state := self.desk.state) is None:
+            return
+        if self._search is None or self._search.terms is not state.terms:
+            self._search = Search(state.terms)
+            self.grid.clearSelection()
+        table, shown = state.blotter, self._search.rows(self.search.text(), self.status.value)
+        unpriced: Mask = np.isnan(table["npv"].values) & self._search.live
+        if self.group.value:
+            self.grid.show_table(grouped(table.where(shown), self.group.value))
+        else:
+            keys = {*self.columns, *["status"] * (self.status.value != "live")}
+            chosen = Table(table.title, [column for column in table.columns if column.key in keys])
+            self.grid.show_table(chosen, shown, unpriced if state.risk else None)
+        self.totals.setText(totals_text(table, shown, self._search.live))
+        self.settle(notes=list(table.notes))
+
+    def selected_ids(self) -> list[str]:
+        state, rows = self.desk.state, self.grid.selected()[0]
+        if state is None or not len(rows):
+            return []
+        if key := self.group.value:
+            rows = np.flatnonzero(
+                np.isin(state.terms[key].values, self.grid.source.table[key].values[rows])
+            )
+        return list(state.terms["id"].values[rows])
+
+    def _selected(self) -> None:
+        self.desk.select(self.selected_ids())
+
+    def _open(self, at: int) -> None:
+        if key := self.group.value:
+            self.search.setText(f'{key}:"{self.grid.source.table[key].values[at]}"')
+            self.group.setCurrentIndex(0)
+        else:
+            self.desk.open_ticket(self.grid.source.table["id"].values[at])

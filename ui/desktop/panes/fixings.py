@@ -1,0 +1,154 @@
+"""The Fixings pane: the published values that running trades need."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from models.errors import InputError, MissingFixingError
+from models.fixings import Fixing, Fixings
+from models.tenors import parse_date
+from storage.files import Pasted, ReadOptions, Source, read_fixings, write_fixings
+from ui.desktop.desk import Desk
+from ui.desktop.panes.pane import Pane
+from ui.desktop.widgets.basics import Chooser, button, row, stack
+from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
+from ui.desktop.widgets.grid import Grid
+from ui.reports.market import fixings_summary
+from ui.reports.shorthand import parse_level
+from ui.reports.table import Table, numbers, texts
+
+
+class FixingsPane(Pane):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.series = Chooser(width=12)
+        self.grid = EntryGrid(("date", "value"), self.paste, self.remove)
+        self.estimate = button(
+            "Estimate missing",
+            desk.estimate_fixings,
+            "Fill the gaps that trades need. Estimates are marked, and never stored",
+        )
+        self._shown: list[Fixing] = []
+        self._source: tuple[Fixings, str] | None = None
+        self._new_date = ""
+        head = row(self.series, button("Import…", self.open_file), self.estimate)
+        head.setStretch(0, 1)
+        stack(head, self.grid, self.banner, owner=self, margin=2)
+        self.series.currentIndexChanged.connect(self.follow)
+        self.grid.entries.entered.connect(self.enter)
+
+    def refresh(self) -> None:
+        self._fill()
+        risk = self.desk.risk
+        errors = risk.valuation.book.facts.error[risk.valuation.book.failed] if risk else []
+        missing = sorted({str(error) for error in errors if isinstance(error, MissingFixingError)})
+        self.estimate.setEnabled(bool(missing))
+        self.settle(
+            "\n".join(missing),
+            []
+            if self._shown
+            else ["Type a date and a value in the first row, paste them, or import a file."],
+        )
+
+    def _fill(self) -> None:
+        fixings, conventions = self.desk.inputs.fixings, self.desk.inputs.conventions
+        names = sorted(
+            conventions.fixing_names, key=lambda name: (name not in fixings.series, name != "ICP")
+        )
+        self.series.offer(
+            [(name, f"{name}  ({len(fixings.series.get(name, ())):,})") for name in names]
+        )
+        name = self.series.value
+        if self._source is None or self._source[0] is not fixings or self._source[1] != name:
+            self._source = fixings, name
+            self._shown = sorted(
+                fixings.series.get(name, {}).values(), key=lambda f: f.date, reverse=True
+            )
+            self.grid.entries.refused.clear()
+        index = conventions.indices.get(name)
+        unit = "Rate, %" if index and index.kind != "level" else "Level"
+        columns = [
+            texts("date", "Date", [self._new_date, *(str(fixing.date) for fixing in self._shown)]),
+            numbers("value", unit, [np.nan, *(fixing.value for fixing in self._shown)], 4),
+            texts(
+                "note",
+                "Remarks",
+                ["New fixing", *("Estimated" * fixing.estimated for fixing in self._shown)],
+            ),
+        ]
+        self.grid.show_table(Table(f"{name} fixings", columns))
+
+    def enter(self, line: int, key: str, text: str) -> None:
+        old = self._shown[line - 1] if line else None
+        try:
+            if old is None and key == "date":
+                self._new_date = text.strip() and str(parse_date(text))
+            elif text.strip():
+                day = parse_date(
+                    text if key == "date" else old.date if old else self._new_date or "the date"
+                )
+                value = old.value if old and key == "date" else parse_level(text)
+                fixing = self.desk.inputs.conventions.checked(Fixing(self.series.value, day, value))
+                self._new_date = ""
+                self.desk.change_fixings([fixing], [old] if old else [])
+        except InputError as error:
+            self.grid.entries.refused[line, key] = text
+            self.banner.say(f"{self.series.value}, {key}: {error.reason}")
+        else:
+            self.grid.entries.refused.pop((line, key), None)
+            self._fill()
+
+    def remove(self, lines: list[int]) -> None:
+        chosen = [self._shown[line - 1] for line in lines if line]
+        about = f"Remove {len(chosen):,} {self.series.value} fixings for good?"
+        if chosen:
+            Form(
+                self,
+                "Remove fixings",
+                {},
+                lambda: self.desk.change_fixings(removed=chosen),
+                about,
+                "Remove",
+            ).ask()
+
+    def paste(self, text: str) -> None:
+        if block := pasted_cells(text):
+            bare = len(block[0]) == 2 and any(character.isdigit() for character in block[0][-1])
+            self._import(
+                Pasted("date\tvalue\n" * bare + text),
+                ReadOptions(index=self.series.value if bare else None),
+            )
+
+    def open_file(self, path: Path | None = None) -> None:
+        if path := path or file_to_open(self, "Import fixings"):
+            self._import(path, ReadOptions())
+
+    def _import(self, source: Source, options: ReadOptions) -> None:
+        """Nothing is stored until the user has seen what was read."""
+        with telling(self):
+            if read := read_asking(
+                self, partial(read_fixings, source, self.desk.inputs.conventions), options
+            ):
+                fixings, preview = read[0].value, Grid()
+                preview.show_table(fixings_summary(fixings, self.desk.inputs.fixings))
+                form = Form(
+                    self,
+                    "Import fixings",
+                    {"": preview},
+                    lambda: self.desk.change_fixings(fixings),
+                    verb="Import",
+                )
+                form.banner.say(notes=read[0].warnings)
+                form.resize(680, 260)
+                if form.ask() and fixings.series:
+                    self.series.choose(next(iter(fixings.series)))
+
+    def export(self) -> None:
+        published = Fixings.of(
+            fixing for fixing in self.desk.inputs.fixings if not fixing.estimated
+        )
+        if path := file_to_save(self, "Export fixings", "fixings"):
+            with telling(self):
+                write_fixings(path, published)

@@ -1,0 +1,106 @@
+"""What typing and pasting in the quotes grid does to the day's quotes. No Qt here."""
+
+from collections.abc import Mapping, Sequence
+
+from models.errors import InputError, listed
+from models.quotes import Quote, Quotes, parse_quote_tenor
+from storage.files import parse_numbers
+from ui.reports.shorthand import parse_level
+
+FIGURES = ("quote", "bid", "ask", "convexity")
+
+
+def rows_of(quotes: Quotes, instrument: str) -> list[int]:
+    return [row for row, quote in enumerate(quotes.rows) if quote.instrument == instrument]
+
+
+def with_rows(
+    quotes: Quotes, changed: Mapping[int, Quote | None], added: Sequence[Quote] = ()
+) -> Quotes:
+    kept = (changed.get(row, quote) for row, quote in enumerate(quotes.rows))
+    return quotes.but(rows=(*filter(None, kept), *added))
+
+
+def with_figures(quote: Quote, figures: Mapping[str, float | None]) -> Quote:
+    """A new mid carries bid and ask with it; a new bid or ask moves the mid."""
+    mid, sides = (
+        figures.get("quote", quote.mid),
+        {k: v for k, v in figures.items() if k in ("bid", "ask")},
+    )
+    if mid is None:
+        raise InputError("give a quote, or remove the row with the Delete key")
+    if not sides:
+        quote = quote.at(mid)
+    elif None in sides.values():
+        quote = quote.but(quote=mid, bid=None, ask=None)
+    else:
+        # The first side typed is mirrored about the mid.
+        mirrored = 2 * mid - next(filter(lambda side: side is not None, sides.values()))  # type: ignore[operator]
+        usual = {
+            key: mirrored if (old := getattr(quote, key)) is None else old for key in ("bid", "ask")
+        }
+        quote = quote.but(**usual | sides, quote=figures.get("quote"))
+    return quote.but(convexity=figures["convexity"] or 0.0) if "convexity" in figures else quote
+
+
+def with_cell(quote: Quote, key: str, text: str) -> Quote:
+    if key == "tenor":
+        return quote.but(tenor=text)
+    return with_figures(quote, {key: parse_level(text) if text.strip() else None})
+
+
+def with_block(
+    quotes: Quotes, instrument: str, block: list[list[str]], top: int, keys: Sequence[str]
+) -> Quotes:
+    """A block that starts with tenors updates those quotes and adds the new ones. One of figures
+    alone fills the columns `keys` down from row `top`."""
+    rows, width = rows_of(quotes, instrument), max(map(len, block))
+    block = [cells + [""] * (width - len(cells)) for cells in block]
+    tenors = [_tenor(cells[0]) for cells in block] if width > 1 and _tenor(block[0][0]) else None
+    if tenors is not None:
+        keys, block = (
+            (("quote",), ("bid", "ask"), ("quote", "bid", "ask"))[min(width, 4) - 2],
+            [cells[1:] for cells in block],
+        )
+    elif top + len(block) > len(rows):
+        raise InputError(
+            f"{len(block)} rows do not fit here. Paste them with their tenors to add quotes"
+        )
+    columns = [
+        parse_numbers([cells[i] for cells in block]) for i in range(min(len(keys), len(block[0])))
+    ]
+    held = {quotes.rows[row].tenor: row for row in rows}
+    changed, added, problems = {}, [], []
+    for line, values in enumerate(zip(*columns, strict=True)):
+        figures = {
+            key: value for key, value in zip(keys, values, strict=False) if value is not None
+        }
+        try:
+            if not figures:
+                raise InputError(f"{block[line][0]!r} is not a number")
+            if tenors is not None and not tenors[line]:
+                raise InputError("does not start with a tenor")
+            row = rows[top + line] if tenors is None else held.get(tenors[line])
+            if row is not None:
+                changed[row] = with_figures(quotes.rows[row], figures)
+            elif tenors is not None:
+                added.append(Quote.of({"instrument": instrument, "tenor": tenors[line], **figures}))
+        except InputError as error:
+            problems.append(f"Pasted row {line + 1}: {error}")
+    if problems:
+        raise InputError(listed(problems))
+    return with_rows(quotes, changed, added)
+
+
+def merged(quotes: Quotes, pasted: Quotes) -> Quotes:
+    """Pasted quotes replace those of the same instrument and tenor."""
+    new = {quote.key: quote for quote in pasted.rows}
+    changed = {row: new.pop(quote.key) for row, quote in enumerate(quotes.rows) if quote.key in new}
+    return with_rows(quotes, changed, list(new.values()))
+
+
+def _tenor(text: str) -> str:
+    try:
+        return parse_quote_tenor(text)
+    except InputError:
+        return ""

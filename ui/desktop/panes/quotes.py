@@ -1,0 +1,241 @@
+"""The Quotes pane: a grid for each instrument, with the fit beside each quote."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QLineEdit
+
+from models.errors import InputError, QuoteError
+from models.quotes import Quote, Quotes, parse_quote_tenor
+from models.tenors import parse_date
+from storage.files import Pasted, ReadOptions, read_quotes, write_quotes
+from ui.desktop.desk import Desk
+from ui.desktop.panes.pane import Pane
+from ui.desktop.panes.quote_edits import FIGURES, merged, rows_of, with_block, with_cell, with_rows
+from ui.desktop.widgets.basics import Chooser, action, button, label, row, shrinking, stack, tipped
+from ui.desktop.widgets.dialogs import file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
+from ui.reports.market import quote_grid
+from ui.reports.shorthand import parse_level
+
+
+class QuotesPane(Pane):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.instrument = Chooser(
+            tip="Those with quotes come first. Pick any other to start its curve", width=14
+        )
+        self.date = tipped(QLineEdit(), "The market's date. A new one starts from these quotes")
+        self.date.setFixedWidth(self.fontMetrics().horizontalAdvance("2000-00-00") + 16)
+        self.grid = EntryGrid(("tenor", *FIGURES), self.paste, self.remove)
+        self.about = shrinking(label(role="dim"))
+        self.outputs = [self.grid]
+        # The tenor typed in the last row, until its quote follows.
+        self._new_tenor = ""
+        self._warnings: list[str] = []
+        opener = button("Open…", self.open_file, "Read quotes from a CSV, JSON or Excel file")
+        head = row(self.instrument, self.date, opener)
+        head.setStretch(0, 1)
+        stack(head, self.grid, self.about, self.banner, owner=self, margin=2)
+
+        action(
+            self.grid,
+            "Switch on or off",
+            lambda: self.switch(self.grid.selected()[0].tolist()),
+            "Space",
+        )
+        self.grid.clicked.connect(self._clicked)
+        self.grid.entries.entered.connect(self.enter)
+        self.grid.typed.connect(self._preview)
+        self.grid.left.connect(lambda: desk.set_quotes(desk.saved_quotes, ""))
+        self.instrument.currentIndexChanged.connect(self._start_afresh)
+        self.date.editingFinished.connect(self._go_to_date)
+        desk.opened.connect(self._start_afresh)
+        desk.undo.indexChanged.connect(self._undone)
+        self._undo_index = 0
+        self._fill()
+
+    @property
+    def _rows(self) -> list[int]:
+        return rows_of(self.desk.saved_quotes, self.instrument.value)
+
+    def refresh(self) -> None:
+        self._fill()
+        self.settle(
+            self.desk.problem if self.desk.saved_quotes.rows or self.desk.bad_entry else "",
+            self._notes(),
+        )
+
+    def _notes(self) -> list[str]:
+        if not self.desk.saved_quotes.rows:
+            return ["Type a tenor and its quote, paste a block, or open a file."]
+        return self._warnings + (self.desk.state.notes if self.desk.state else [])
+
+    def _fill(self) -> None:
+        desk, state = self.desk, self.desk.state
+        quotes, instruments = desk.saved_quotes, desk.inputs.conventions.instruments
+        quoted = list(dict.fromkeys(quote.instrument for quote in quotes.rows))
+        others = [name for name, rule in instruments.items() if rule.builds and name not in quoted]
+        named = {name: f"{name}  {rule.label}" for name, rule in instruments.items()}
+        self.instrument.offer(
+            [(n, named.get(n, n)) for n in quoted] + [(n, f"+ {named[n]}") for n in others]
+        )
+        if not self.date.hasFocus():
+            self.date.setText(str(quotes.date))
+        rows = self._rows
+        current = state is not None and not desk.is_waiting
+        fit = state.repricing if state and current else None
+        problem = state.problem if state and current else None
+        blamed = problem.quotes if isinstance(problem, QuoteError) else ()
+        wrong = np.array([quotes.rows[at].key in blamed for at in rows] + [False])
+        table = quote_grid(
+            quotes, rows, instruments.get(self.instrument.value), fit, self._new_tenor
+        )
+        self.grid.entries.dimmed = [
+            i for i, at in enumerate(rows) if fit and fit.pillars[at].unused
+        ]
+        place = self.grid.currentIndex()
+        self.grid.show_table(table, wrong=wrong)
+        if place.isValid() and not self.grid.currentIndex().isValid():
+            self.grid.setCurrentIndex(
+                self.grid.entries.index(min(place.row(), len(rows)), place.column())
+            )
+        self.about.setText(table.title)
+
+    def _start_afresh(self) -> None:
+        self._new_tenor, self._warnings = "", []
+        self.grid.entries.refused.clear()
+        self.desk.set_bad_entry("")
+        self._fill()
+
+    def _undone(self, index: int) -> None:
+        if index < self._undo_index:
+            self._start_afresh()
+        self._undo_index = index
+
+    def _edited(self, line: int, key: str, text: str) -> Quotes | None:
+        quotes, rows = self.desk.saved_quotes, self._rows
+        if line < len(rows):
+            return with_rows(quotes, {rows[line]: with_cell(quotes.rows[rows[line]], key, text)})
+        if key == "tenor":
+            self._new_tenor = parse_quote_tenor(text) if text.strip() else ""
+        elif text.strip():
+            if not self._new_tenor or key != "quote":
+                raise InputError("type the tenor first, then its quote")
+            terms = {
+                "instrument": self.instrument.value,
+                "tenor": self._new_tenor,
+                "quote": parse_level(text),
+            }
+            self._new_tenor = ""
+            return with_rows(quotes, {}, [Quote.of(terms)])
+        return None
+
+    def _preview(self, line: int, key: str, text: str) -> None:
+        """Everything follows each keystroke. Nothing is stored until the entry ends."""
+        if key in FIGURES and line < len(self._rows):
+            try:
+                quotes = self._edited(line, key, text)
+            except InputError:
+                quotes = self.desk.saved_quotes
+            self.desk.update(quotes=quotes)
+
+    def enter(self, line: int, key: str, text: str) -> None:
+        refused, tenor = self.grid.entries.refused, self.grid.entries.table["tenor"].text(line)
+        try:
+            quotes = self._edited(line, key, text)
+        except InputError as error:
+            refused[line, key] = text or "?"
+            self.desk.set_bad_entry(
+                f"{self.instrument.value} {tenor or 'new row'}, {key}: {error.reason}"
+            )
+        else:
+            refused.pop((line, key), None)
+            if not refused:
+                self.desk.set_bad_entry("")
+            if quotes is not None:
+                self._warnings = []
+                self.desk.set_quotes(quotes, f"edit {self.instrument.value} {tenor}")
+        self._fill()
+
+    def _clicked(self, index: QModelIndex) -> None:
+        if self.grid.entries.key(index.column()) == "use":
+            self.switch([index.row()])
+
+    def _chosen(self, lines: list[int]) -> list[int]:
+        rows = self._rows
+        return [rows[line] for line in lines if line < len(rows)]
+
+    def switch(self, lines: list[int]) -> None:
+        quotes = self.desk.saved_quotes
+        changed = {
+            at: quotes.rows[at].but(use=not quotes.rows[at].use) for at in self._chosen(lines)
+        }
+        self.desk.set_quotes(with_rows(quotes, changed), "switch quotes")
+
+    def remove(self, lines: list[int]) -> None:
+        self.desk.set_quotes(
+            with_rows(self.desk.saved_quotes, dict.fromkeys(self._chosen(lines))), "remove quotes"
+        )
+        self._start_afresh()
+
+    def paste(self, text: str) -> None:
+        block, quotes, place = pasted_cells(text), self.desk.saved_quotes, self.grid.currentIndex()
+        if not block:
+            return
+        with telling(self):
+            if any(character.isdigit() for character in block[0][-1]):
+                keys = [
+                    column.key
+                    for column in self.grid.entries.table.columns[max(place.column(), 0) :]
+                ]
+                figures = [key for key in keys if key in FIGURES] or ["quote"]
+                quotes = with_block(
+                    quotes, self.instrument.value, block, max(place.row(), 0), figures
+                )
+            else:
+                # A block with headers is a table like any file.
+                options = ReadOptions(date=quotes.date, instrument=self.instrument.value)
+                read = read_asking(
+                    self, partial(read_quotes, Pasted(text), self.desk.inputs.conventions), options
+                )
+                if read is None:
+                    return
+                quotes = merged(quotes, read[0].value[-1])
+            self.desk.set_quotes(quotes, "paste quotes")
+            self._start_afresh()
+
+    def _go_to_date(self) -> None:
+        with telling(self):
+            text = self.date.text()
+            self.date.setText(str(self.desk.saved_quotes.date))
+            if (day := parse_date(text)) != self.desk.saved_quotes.date:
+                self.date.setText(str(day))
+                self.desk.go_to(day)
+                self._start_afresh()
+
+    def open_file(
+        self, path: Path | None = None, options: ReadOptions | None = None
+    ) -> ReadOptions | None:
+        """Returns the options that the file was read with, or None if it was not read."""
+        if path := path or file_to_open(self, "Open quotes"):
+            with telling(self):
+                if read := read_asking(
+                    self, partial(read_quotes, path, self.desk.inputs.conventions), options
+                ):
+                    self.take(read[0].value, read[0].warnings)
+                    return read[1]
+        return None
+
+    def take(self, days: tuple[Quotes, ...], warnings: tuple[str, ...]) -> None:
+        self.desk.import_quotes(days)
+        self._start_afresh()
+        self._warnings = list(warnings)
+
+    def export(self) -> None:
+        quotes = self.desk.saved_quotes
+        if path := file_to_save(self, "Export quotes", f"quotes-{quotes.date}"):
+            with telling(self):
+                write_quotes(path, [quotes])

@@ -1,0 +1,93 @@
+"""What every pane shows: the inputs, and what the engine made of them. No Qt here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from models.conventions import Conventions
+from models.errors import InputError
+from models.fixings import Fixings
+from models.quotes import Quotes
+from models.records import Record
+from models.settings import Settings
+from models.trades import Trade
+from pricing.arrays import Ints
+from pricing.book import compile_book
+from pricing.curves.checks import Repricing, market_notes, repricing
+from pricing.curves.market import Market, build_market
+from pricing.risk.ladder import Risk, risk_of
+from pricing.valuation import value_book
+from ui.reports.blotter import live_figures, live_rows, terms_table, with_values
+from ui.reports.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    records: tuple[Record, ...]
+
+    @cached_property
+    def live(self) -> Ints:
+        return live_rows(self.records)
+
+    @cached_property
+    def trades(self) -> tuple[Trade, ...]:
+        return tuple(record.trade for record in self.records if record.status == "live")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    quotes: Quotes
+    conventions: Conventions
+    fixings: Fixings
+    settings: Settings
+    holdings: Holdings
+    # The currency that totals and risk are shown in; None picks one that suits the book.
+    currency: str | None = None
+    with_par: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    inputs: Inputs
+    # Why the quotes make no market. The figures below are then from the last ones that did.
+    problem: InputError | None
+    risk: Risk | None
+    repricing: Repricing | None
+    notes: list[str]
+    terms: Table
+    blotter: Table
+
+    @property
+    def market(self) -> Market | None:
+        return self.risk.market if self.risk else None
+
+
+def evaluate(inputs: Inputs, previous: State | None) -> State:
+    """Everything that follows a keystroke. Whatever `previous` has compiled is reused."""
+    market, problem = previous.market if previous else None, None
+    try:
+        market = build_market(
+            inputs.quotes, inputs.conventions, inputs.fixings, inputs.settings, market
+        )
+    except InputError as error:
+        problem = error.with_traceback(None)
+    holdings, conventions = inputs.holdings, inputs.conventions
+    if market is None:
+        terms = terms_table(holdings.records, conventions)
+        blotter = with_values(
+            terms, conventions, holdings.live, inputs.settings.home_collateral, {}
+        )
+        return State(inputs, problem, None, None, [], terms, blotter)
+
+    compiled = previous.risk.valuation.book if previous and previous.risk else None
+    book = compile_book(holdings.trades, market, compiled)
+    risk = risk_of(value_book(book, market), inputs.currency)
+    unchanged = previous and book is compiled and previous.inputs.holdings is holdings
+    terms = (
+        previous.terms
+        if previous and unchanged
+        else terms_table(holdings.records, conventions, book)
+    )
+    figures = live_figures(risk, inputs.with_par)
+    blotter = with_values(terms, conventions, holdings.live, risk.currency, figures)
+    fit = None if problem else repricing(market)
+    return State(inputs, problem, risk, fit, market_notes(market), terms, blotter)

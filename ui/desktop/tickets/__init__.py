@@ -1,0 +1,1 @@
+"""The one ticket frame, and what each product declares for it."""

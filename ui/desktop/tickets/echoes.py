@@ -1,0 +1,88 @@
+"""What a ticket's shorthand and defaults came to, in full. No Qt here."""
+
+import numpy as np
+
+from models.forwards import FxForward
+from models.swaps import Swap
+from pricing.booking import pin
+from pricing.dates.days import to_date
+from pricing.linear.swaps import spell_out, swap_legs
+from pricing.valuation import Valuation
+from ui.reports.table import number, trimmed
+
+
+def _day(day: np.integer) -> str:
+    return f"{to_date(day):%a %Y-%m-%d}"
+
+
+def _common(valuation: Valuation, currency: str) -> dict[str, str]:
+    facts, trade = valuation.book.facts, valuation.book.trades[0]
+    return {
+        "notional": f"{currency} {trimmed(trade.notional, 4)}",
+        "start": _day(facts.start[0]),
+        "end": _day(facts.end[0]),
+        "rate": str(facts.rate_unit[0]),
+    }
+
+
+def swap_echo(valuation: Valuation) -> dict[str, str]:
+    market, swap = valuation.market, valuation.book.trades[0]
+    assert isinstance(swap, Swap)
+    conventions = market.context.conventions
+    quoted, other = legs = swap_legs(market.context, spell_out(market.context, swap))
+    echo = _common(valuation, quoted.currency)
+    echo["side"] = f"{quoted.index_name} + spread" if quoted.index else f"{quoted.currency} fixed"
+    echo["rate"] = f"bp over {quoted.index_name}" if quoted.index else "% fixed"
+    echo["other_rate"] = f"bp over {other.index_name}" if other.index else "% fixed"
+    echo["roll"] = quoted.rolling.roll.replace("-", " ").capitalize()
+    echo["end_of_month"] = "Yes" if quoted.rolling.end_of_month else "No"
+    limit = conventions.swaps[swap.instrument].single_period_to
+    for leg, side in zip(legs, (swap.sign, -swap.sign), strict=True):
+        short = limit and not (
+            swap.frequency or leg.terms.frequency or (leg.index and leg.index.tenor)
+        )
+        single = (
+            short
+            and limit
+            and valuation.book.facts.end[0] - valuation.book.facts.start[0]
+            < limit.years * 365.25 + 7
+        )
+        echo |= {
+            leg.name: "Receive" if side > 0 else "Pay",
+            f"{leg.name}.currency": leg.currency,
+            f"{leg.name}.index": leg.index_name or "Fixed",
+            f"{leg.name}.frequency": "Once" if single else str(leg.frequency),
+            f"{leg.name}.day_count": leg.day_count,
+            f"{leg.name}.pay_lag": str(leg.pay_lag),
+            f"{leg.name}.decimals": "Unrounded" if leg.decimals is None else str(leg.decimals),
+        }
+    if quoted.currency != other.currency:
+        pair = conventions.pair_of(quoted.currency, other.currency)
+        if all(
+            link.name in market.context.spots
+            for link in market.context.path(pair.first, pair.second)
+        ):
+            pinned = pin(swap, market)
+            assert isinstance(pinned, Swap) and pinned.fx is not None
+            amount = number(
+                pinned.other_notional(conventions), conventions.currencies[other.currency].decimals
+            )
+            echo["fx"] = f"{other.currency} {amount}"
+            echo["fx hint"] = f"{trimmed(pinned.fx, 4)} {pair.first}/{pair.second}"
+    return echo
+
+
+def forward_echo(valuation: Valuation) -> dict[str, str]:
+    forward = valuation.book.trades[0]
+    assert isinstance(forward, FxForward)
+    pair = valuation.market.context.conventions.pair(forward.instrument)
+    return _common(valuation, pair.first) | {
+        "side": f"{pair.first} against {pair.second}",
+        "start": "",
+    }
+
+
+def future_echo(valuation: Valuation) -> dict[str, str]:
+    facts = valuation.book.facts
+    period = f"{to_date(facts.start[0])} to {to_date(facts.end[0])}"
+    return _common(valuation, valuation.book.currency(0)) | {"contract": period}

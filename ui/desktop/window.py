@@ -1,0 +1,267 @@
+"""The main window: docked panes, menus and the status line."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QMenu,
+    QProgressBar,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
+
+from models.conventions import Conventions
+from models.records import Record
+from models.trades import Trade
+from storage.book.database import BookFile
+from storage.home import home
+from storage.samples import SAMPLES, Sample
+from ui.desktop.books import open_sample
+from ui.desktop.desk import Desk
+from ui.desktop.panes.blotter import BlotterPane
+from ui.desktop.panes.curves import CurvesPane
+from ui.desktop.panes.fixings import FixingsPane
+from ui.desktop.panes.pane import Pane
+from ui.desktop.panes.quotes import QuotesPane
+from ui.desktop.panes.risk import RiskPane
+from ui.desktop.preferences import edit_holidays, edit_settings
+from ui.desktop.theme import THEMES, apply_theme
+from ui.desktop.tickets.frame import Ticket
+from ui.desktop.tickets.kinds import KINDS, kind_for
+from ui.desktop.widgets.basics import action, button, label, restyle, shrinking
+from ui.desktop.widgets.dialogs import BOOK_FILES, file_to_open, file_to_save, tell, telling
+from ui.desktop.workspaces import WORKSPACES, Workspaces
+from ui.reports.table import number
+
+
+def saved_preferences() -> QSettings:
+    return QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat)
+
+
+class Window(QMainWindow):
+    def __init__(self, book: BookFile, conventions: Conventions) -> None:
+        self.saved = saved_preferences()
+        theme = self.saved.value("theme")
+        apply_theme(str(theme) if theme in THEMES else THEMES[0])
+        super().__init__()
+        self._conventions = conventions
+        self.desk = desk = Desk(book, conventions, self)
+        self.quotes, self.fixings, self.curves = (
+            QuotesPane(desk),
+            FixingsPane(desk),
+            CurvesPane(desk),
+        )
+        self.blotter, self.risk = BlotterPane(desk), RiskPane(desk)
+        self.tickets = {kind.name: Ticket(desk, kind) for kind in KINDS}
+        panes: dict[str, tuple[str, Pane]] = {
+            "quotes": ("Quotes", self.quotes),
+            "fixings": ("Fixings", self.fixings),
+            "curves": ("Curves", self.curves),
+            **{name: (ticket.kind.title, ticket) for name, ticket in self.tickets.items()},
+            "blotter": ("Blotter", self.blotter),
+            "risk": ("Risk", self.risk),
+        }
+        self.setDockNestingEnabled(True)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.docks = {name: self._dock(name, *pane) for name, pane in panes.items()}
+        self.workspaces = Workspaces(self, self.docks, self.saved)
+        self._build_menus()
+        self._build_status()
+
+        desk.ticket_wanted.connect(self.show_tickets)
+        desk.told.connect(self.news.setText)
+        desk.failed.connect(partial(tell, self))
+        desk.opened.connect(self._name_book)
+        desk.changed.connect(self._show_status)
+        desk.pending.connect(lambda: restyle(self.total, "stale", True))
+        desk.long_engine.progressed.connect(self._show_progress)
+        self._name_book()
+        geometry = self.saved.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1920, 1080)))
+        self.workspaces.restore()
+        self._fit_titles()
+
+    def _dock(self, name: str, title: str, pane: Pane) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(name)
+        dock.setWidget(pane)
+        dock.visibilityChanged.connect(pane.set_exposed)
+        dock.visibilityChanged.connect(self._fit_titles_soon)
+        return dock
+
+    def _fit_titles_soon(self) -> None:
+        QTimer.singleShot(0, self, self._fit_titles)
+
+    def _fit_titles(self) -> None:
+        """A pane in a tab needs no title bar as well, unless panes are being arranged."""
+        for dock in self.docks.values():
+            tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
+            bare, old = tabbed and not self._arranging.isChecked(), dock.titleBarWidget()
+            if bare != (old is not None):
+                dock.setTitleBarWidget(QWidget() if bare else None)  # type: ignore[arg-type]
+                if old is not None:
+                    old.deleteLater()
+
+    def _build_menus(self) -> None:
+        bar, desk = self.menuBar(), self.desk
+        file = bar.addMenu("&File")
+        action(file, "&New book…", self.new_book, "Ctrl+N")
+        action(file, "Open &book…", self.open_book, "Ctrl+Shift+O")
+        for sample in SAMPLES.values():
+            action(file, f"Sample: {sample.title}", partial(self.open_sample, sample))
+        file.addSeparator()
+        action(file, "&Open quotes…", self.quotes.open_file, "Ctrl+O")
+        action(file, "Import &fixings…", self.fixings.open_file)
+        action(file, "Export quotes…", self.quotes.export)
+        action(file, "Export fixings…", self.fixings.export)
+        file.addSeparator()
+        action(file, "&Quit", self.close, "Ctrl+Q")
+
+        market = bar.addMenu("&Market")
+        for made, keys in (
+            (desk.undo.createUndoAction(self), QKeySequence.StandardKey.Undo),
+            (desk.undo.createRedoAction(self), QKeySequence.StandardKey.Redo),
+        ):
+            made.setShortcuts(keys)
+            market.addAction(made)
+        market.addSeparator()
+        action(market, "&Settings…", partial(edit_settings, self, desk), "Ctrl+,")
+        action(market, "&Holidays…", partial(edit_holidays, self, desk))
+        action(market, "&Estimate missing fixings", desk.estimate_fixings)
+        self._build_view_menu(bar.addMenu("&View"))
+
+    def _build_view_menu(self, view: QMenu) -> None:
+        self.switcher = QTabBar()
+        self.switcher.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for place, name in enumerate(WORKSPACES):
+            self.switcher.addTab(name)
+            action(view, name, partial(self.switcher.setCurrentIndex, place), f"Ctrl+{place + 1}")
+        self.switcher.setCurrentIndex(list(WORKSPACES).index(self.workspaces.current))
+        self.switcher.currentChanged.connect(
+            lambda at: self.workspaces.switch(list(WORKSPACES)[at])
+        )
+        self.menuBar().setCornerWidget(self.switcher)
+        self._arranging = action(view, "&Arrange panes", self._fit_titles)
+        self._arranging.setCheckable(True)
+        action(view, "&Reset this layout", self.workspaces.reset)
+        view.addSeparator()
+        for place, (name, dock) in enumerate(self.docks.items(), 1):
+            action(view, dock.windowTitle(), partial(self.show_pane, name), f"Alt+{place % 10}")
+        view.addSeparator()
+        for theme in THEMES:
+            action(view, f"{theme.capitalize()} theme", partial(self.set_theme, theme))
+
+    def _build_status(self) -> None:
+        self.market_name, self.total = (
+            label(),
+            label(tip="The whole book, and its change if all rates rise by 1 bp"),
+        )
+        self.news = shrinking(label(role="heading"))
+        self.progress = QProgressBar(maximum=100, textVisible=False)
+        self.progress.setMaximumSize(120, 10)
+        self.stop = button("Cancel", self.desk.long_engine.cancel)
+        self._late = QTimer(self, singleShot=True, interval=400)
+        self._late.timeout.connect(partial(self._show_busy, True))
+        status = self.statusBar()
+        status.setSizeGripEnabled(False)
+        status.addWidget(self.market_name)
+        status.addWidget(self.news, 1)
+        for widget in (self.progress, self.stop, self.total):
+            status.addPermanentWidget(widget)
+        self._show_busy(False)
+
+    def _show_busy(self, busy: bool) -> None:
+        self.progress.setVisible(busy)
+        self.stop.setVisible(busy)
+
+    def _show_progress(self, share: float) -> None:
+        """Only for work that lasts long enough to notice."""
+        self.progress.setValue(int(100 * share))
+        if share >= 1:
+            self._late.stop()
+            self._show_busy(False)
+        elif not self._late.isActive():
+            self._late.start()
+
+    def _show_status(self) -> None:
+        desk, state = self.desk, self.desk.state
+        quotes, settings = desk.inputs.quotes, desk.inputs.settings
+        estimated = desk.inputs.fixings.has_estimates
+        parts = [
+            f"{quotes.label} market of {quotes.date}"
+            if quotes.label
+            else f"Market of {quotes.date}",
+            f"{settings.side}, {settings.interpolation}",
+        ]
+        flags = (
+            ["sample book"] * desk.is_sample
+            + ["estimated fixings"] * estimated
+            + ["STALE"] * bool(desk.problem and desk.market)
+        )
+        self.market_name.setText("  ·  ".join(parts + flags))
+        restyle(self.market_name, "role", "wrong" if desk.problem and desk.market else "")
+        text = ""
+        if state and (risk := state.risk) and risk.rows.any():
+            places = min(desk.inputs.conventions.currencies[risk.currency].decimals, 2)
+            npv, dv01 = number(risk.npv, places), number(risk.dv01, places)
+            text = f"Book  {risk.currency} {npv}    DV01  {dv01}"
+            text += f"    {risk.left_out.sum():,} left out" * bool(risk.left_out.any())
+        self.total.setText(text)
+        restyle(self.total, "stale", desk.is_stale)
+
+    def _name_book(self) -> None:
+        self.setWindowTitle(
+            f"{'Sample book' if self.desk.is_sample else self.desk.book.path.stem} – Pizarra"
+        )
+        self.saved.setValue("book", str(self.desk.book.path.resolve()))
+        self.news.clear()
+
+    def set_theme(self, theme: str) -> None:
+        self.saved.setValue("theme", theme)
+        apply_theme(theme)
+        self.desk.update()
+
+    def show_pane(self, name: str) -> None:
+        dock = self.docks[name]
+        dock.show()
+        dock.raise_()
+        dock.widget().setFocus()
+        dock.widget().focusNextChild()
+
+    def show_tickets(self, trades: Sequence[Trade | Record]) -> None:
+        by_kind: dict[str, list[Trade | Record]] = {}
+        for each in trades:
+            kind = kind_for(
+                each.trade if isinstance(each, Record) else each, self.desk.inputs.conventions
+            )
+            by_kind.setdefault(kind.name, []).append(each)
+        for name, its in reversed(by_kind.items()):
+            self.tickets[name].show_trades(its)
+            self.show_pane(name)
+
+    def new_book(self) -> None:
+        if path := file_to_save(self, "New book", "book", BOOK_FILES):
+            self.open_book(path, create=True)
+
+    def open_book(self, path: Path | None = None, create: bool = False) -> None:
+        if path := path or file_to_open(self, "Open a book", BOOK_FILES):
+            with telling(self):
+                self.desk.open(BookFile(path, create))
+
+    def open_sample(self, sample: Sample) -> None:
+        with telling(self):
+            self.desk.open(open_sample(sample, self._conventions))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspaces.save()
+        self.saved.setValue("geometry", self.saveGeometry())
+        self.saved.sync()
+        self.desk.close()
+        super().closeEvent(event)
