@@ -1,15 +1,15 @@
-"""FX and UF forwards, and interest rate futures."""
+"""FX and UF forwards, forward rate agreements and interest rate futures."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from models.base import Currency, Lower, Name
 from models.conventions import Conventions
 from models.errors import InputError
 from models.legs import Lag
 from models.tenors import When, contract_month
-from models.trades import Rate, Trade
+from models.trades import Rate, Trade, check_order
 
 BuyOrSell = Annotated[Literal["buy", "sell"], Lower]
 
@@ -29,6 +29,22 @@ class FxForward(Trade):
 
     def currency(self, conventions: Conventions) -> str:
         return self.instrument[-3:]
+
+
+class Fra(Trade):
+    """The buyer receives the term rate from `start` to `end` less `rate`, settled at the start."""
+
+    product: Literal["fra"] = "fra"
+    side: BuyOrSell
+    start: When
+    end: When
+    # Where it is not the instrument's own.
+    index: Name | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        check_order(self.start, self.end)
+        return self
 
 
 def _contract(code: str) -> str:

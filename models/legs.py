@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from models.base import Currency, Lower, Name, Value
-from models.tenors import Frequency
+from models.tenors import Frequency, Span
 
 FIXED = "FIXED"
+PER_PERIOD = Field(max_length=4_000)
 
 _DAY_COUNT_ALIASES = {"ACT/365": "ACT/365F", "360/360": "30/360", "ACT/ACTISDA": "ACT/ACT"}
 
@@ -45,6 +46,14 @@ class LegTerms(Value):
     # Whether ICP growth is annualised over the accrual days or the days between its levels.
     annualise: Annotated[Literal["accrual", "index"], Lower] | None = None
     resets: bool | None = None
+    # A term rate that is set at the end of its period; or the swap rate of this tenor.
+    in_arrears: bool | None = None
+    cms: Span | None = None
+    convexity: Annotated[Literal["replication", "first-order"], Lower] | None = None
+    # The rates in % at which the first periods were set, in place of published fixings.
+    fixings: Annotated[tuple[float, ...], PER_PERIOD] | None = None
+    # A tax in % that this leg's interest is grossed up for.
+    withholding: Annotated[float, Field(ge=0, lt=100)] | None = None
 
     def over(self, base: "LegTerms") -> "LegTerms":
         """These terms, with `base` filling what they leave out."""

@@ -5,11 +5,16 @@ from typing import Any
 
 from models.base import look_up
 from models.errors import InputError
-from models.forwards import Future, FxForward
+from models.forwards import Fra, Future, FxForward
 from models.swaps import Swap
 from models.trades import Trade
 
-PRODUCTS: dict[str, type[Trade]] = {"swap": Swap, "fx-forward": FxForward, "future": Future}
+PRODUCTS: dict[str, type[Trade]] = {
+    "swap": Swap,
+    "fx-forward": FxForward,
+    "fra": Fra,
+    "future": Future,
+}
 
 
 def make_trade(terms: Mapping[str, Any]) -> Trade:

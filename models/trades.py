@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
@@ -58,6 +58,10 @@ class Trade(Value):
         """The currency that the trade is valued in; empty if the conventions do not know it."""
         rule = conventions.swaps.get(self.instrument)
         return conventions.leg_currency(rule.quoted) if rule else ""
+
+    def scaled(self, share: float) -> Self:
+        """The same trade in another size, as what is left after a partial unwind."""
+        return self.but(notional=self.notional * share)
 
     @property
     def sign(self) -> int:

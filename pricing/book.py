@@ -1,7 +1,7 @@
 """Any number of trades, compiled once and valued on every market of the same layout."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,8 @@ class Book:
     context: Context
     evaluator: Evaluator
     facts: Facts
+    # The book before `refusing` took trades out of it, since another market may price them.
+    whole: "Book | None" = None
 
     @cached_property
     def failed(self) -> Mask:
@@ -48,6 +50,10 @@ class Book:
                 notes[row] += (note,)
         return notes
 
+    def refusing(self, rows: Mask, error: InputError) -> "Book":
+        errors = np.where(rows, np.array(error, dtype=object), self.facts.error)
+        return replace(self, facts=replace(self.facts, error=errors), whole=self)
+
     def currency(self, row: int) -> str:
         return list(self.context.conventions.currencies)[self.facts.currency[row]]
 
@@ -60,6 +66,7 @@ def compile_book(trades: Sequence[Trade], market: Market, previous: Book | None 
     """Given the `previous` book, only what changed is compiled: nothing for a new quote level,
     and one row for a new trade."""
     trades, context = tuple(trades), market.context
+    previous = previous and (previous.whole or previous)
     if previous is None or (previous.context is not context and previous.context != context):
         kernel, facts = compile_trades(context, trades)
     elif previous.trades is trades or previous.trades == trades:

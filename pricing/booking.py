@@ -5,10 +5,14 @@ from typing import Any
 
 from models.trades import Trade
 from pricing.curves.market import Market
-from pricing.linear.pinning import pin_forward, pin_swap
+from pricing.linear.pinning import pin_forward, pin_fra, pin_swap
 from pricing.valuation import value_trades
 
-_PINS: dict[str, Callable[[Market, Any], Trade]] = {"swap": pin_swap, "fx-forward": pin_forward}
+_PINS: dict[str, Callable[[Market, Any], Trade]] = {
+    "swap": pin_swap,
+    "fx-forward": pin_forward,
+    "fra": pin_fra,
+}
 
 
 def pin(trade: Trade, market: Market) -> Trade:

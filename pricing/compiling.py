@@ -18,6 +18,7 @@ from pricing.kernel import Kernel, assemble, join
 from pricing.linear.discounting import Discounting, settle, settled_amounts
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
 from pricing.linear.forwards import forward_deal, forward_shape
+from pricing.linear.fras import fra_deal, fra_shape
 from pricing.linear.futures import future_deal, future_shape
 from pricing.linear.swaps import spell_out, swap_deal, swap_shape
 from pricing.terms import Terms
@@ -37,6 +38,7 @@ class Pricer(NamedTuple):
 PRICERS: dict[str, Pricer] = {
     "swap": Pricer(swap_shape, swap_deal, spell_out),
     "fx-forward": Pricer(forward_shape, forward_deal),
+    "fra": Pricer(fra_shape, fra_deal),
     "future": Pricer(future_shape, future_deal),
 }
 

@@ -72,8 +72,8 @@ class Context:
                 # On a holiday the next level is already set by the last overnight rate.
                 return self.calendar(index.calendar).after(self.today - 1, 1)
             return self.today - self.projects_today
-        pair = next(pair for pair in self.conventions.pairs.values() if pair.fixing == name)
-        if not pair.published_to:
+        pair = next((pair for pair in self.conventions.pairs.values() if pair.fixing == name), None)
+        if pair is None or not pair.published_to:
             return self.today
         # The next block comes out with the price index, on the eve of its anchor day or the
         # business day before.

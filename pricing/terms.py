@@ -2,8 +2,9 @@
 of them, and products are priced by writing that sum down."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +19,22 @@ class Factor(NamedTuple):
     power: int
 
 
+@dataclass(frozen=True, eq=False)
+class Payoff:
+    """A multiplier that is no product of factors, such as a swap rate with its convexity.
+
+    `function` takes the value of each input, then the parameters, one entry a case. It must be
+    analytic and accept complex numbers: that is how the kernel differentiates it."""
+
+    function: Callable[..., Any]
+    # Each input is a sum of plain terms, whose rows are the cases.
+    inputs: tuple[Sequence["Terms"], ...]
+    parameters: tuple[Floats, ...]
+
+    def __len__(self) -> int:
+        return len(self.parameters[0])
+
+
 @dataclass(frozen=True)
 class Terms:
     """A batch of terms of one shape. `row` says which flow or trade each belongs to."""
@@ -28,6 +45,9 @@ class Terms:
     slope: Floats | None = None
     factors: tuple[Factor, ...] = ()
     spots: tuple[tuple[str, int], ...] = ()
+    # With a payoff, each term is also multiplied by its case of it.
+    payoff: Payoff | None = None
+    case: Ints | None = None
 
     @classmethod
     def ones(cls, size: int) -> Self:
@@ -70,6 +90,7 @@ class Terms:
             row=self.row[kept],
             amount=self.amount[kept],
             slope=None if self.slope is None else self.slope[kept],
+            case=None if self.case is None else self.case[kept],
             factors=tuple(factor._replace(day=factor.day[kept]) for factor in self.factors),
         )
 

@@ -14,6 +14,7 @@ from pricing.book import Book, compile_book
 from pricing.curves.market import Market
 
 _SECANT_STEPS = 30
+_NO_MODEL = "a lognormal volatility needs rates above zero. Give a shift, or a normal volatility"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +76,12 @@ class Valuation:
 
 
 def value_book(book: Book, market: Market) -> Valuation:
-    if book.evaluator.grid is not market.grid:
+    if book.evaluator.grid is not market.grid or book.whole:
         book = compile_book(book.trades, market, book)
     terms = book.evaluator.terms(market.nodes)
     npv = book.evaluator.kernel.amounts @ terms
+    if book.evaluator.kernel.payoffs and (undefined := np.isnan(npv)).any():
+        book, terms = book.refusing(undefined, InputError(_NO_MODEL, "vol")), np.nan_to_num(terms)
     npv[book.failed] = np.nan
     return Valuation(book, market, terms, npv)
 

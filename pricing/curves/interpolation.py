@@ -112,13 +112,14 @@ def scaled(
     return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-_Entries = tuple[Floats, Ints, Ints]
+# Values of a sparse matrix, with their rows and columns.
+Entries = tuple[Floats, Ints, Ints]
 
 
 def make_reader(grid: Grid, sources: Sequence[Source], source: Ints, day: Days) -> Reader:
     """A reader of the points (`sources[source[i]]`, `day[i]`)."""
-    on_logs: list[_Entries] = []
-    on_factors: list[_Entries] = []
+    on_logs: list[Entries] = []
+    on_factors: list[Entries] = []
     choices = []
     for number, name in enumerate(sources):
         rows = np.flatnonzero(source == number)
@@ -154,7 +155,7 @@ def curve_reader(grid: Grid, curve: Curve, days: Days) -> Reader:
     return Reader(parts.on_logs, parts.on_factors, parts.choices, mix)
 
 
-def matrix_of(entries: Sequence[_Entries], shape: tuple[int, int]) -> csr_array:
+def matrix_of(entries: Sequence[Entries], shape: tuple[int, int]) -> csr_array:
     """A sparse matrix from (values, rows, columns) batches. Entries on one cell add up."""
     if not entries:
         return csr_array(shape)
@@ -175,7 +176,7 @@ def _choice(grid: Grid, cheapest: Cheapest, rows: Ints, days: Days) -> _Choice:
     return _Choice(rows, readers, len(boundaries), np.searchsorted(boundaries, days, "right") - 1)
 
 
-def _weights(method: Interpolation, knots: Floats, times: Ints) -> tuple[_Entries, _Entries]:
+def _weights(method: Interpolation, knots: Floats, times: Ints) -> tuple[Entries, Entries]:
     """Each time's weights on the knots' logarithms, and on their factors."""
     right = np.clip(np.searchsorted(knots, times), 1, len(knots) - 1)
     share = (times - knots[right - 1]) / (knots[right] - knots[right - 1])

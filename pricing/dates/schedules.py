@@ -1,5 +1,6 @@
 """Accrual periods for many trades at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,3 +89,12 @@ def make_schedule(
     is_last = np.zeros(len(trade), dtype=bool)
     is_last[last] = True
     return Schedule(trade, place, is_last, starts, ends)
+
+
+def given_schedule(start: Days, ends: Sequence[Sequence[int]], rolling: Rolling) -> Schedule:
+    """Periods that end on each trade's own unadjusted dates."""
+    trade, place = ragged(np.array([len(each) for each in ends]))
+    roll = rolling.roll if rolling.adjusted else "none"
+    end = rolling.calendar.adjust(np.concatenate(ends), roll)
+    begin = np.where(place == 0, rolling.calendar.adjust(start, roll)[trade], np.roll(end, 1))
+    return Schedule(trade, place, np.roll(place, -1) == 0, begin, end)

@@ -26,11 +26,13 @@ from pricing.linear.term_rates import (
 def by_rate(context: Context, leg: Leg, periods: Periods) -> list[tuple[Leg, Periods, str]]:
     """The leg's periods, split where a ceased index gives way to its fallback, with a note."""
     fallback = fallback_of(context, leg.index) if leg.index else None
-    if leg.index is None or fallback is None:
+    if leg.index is None or fallback is None or leg.terms.cms or leg.terms.in_arrears:
         return [(leg, periods, "")]
     late = fixing_days(context, leg.index, periods.start) > day_number(fallback.after)
     index = context.conventions.indices[fallback.index]
-    terms = LegTerms(shift=fallback.shift, resets=leg.terms.resets)
+    terms = LegTerms(
+        shift=fallback.shift, resets=leg.terms.resets, withholding=leg.terms.withholding
+    )
     successor = replace(leg, index_name=fallback.index, index=index, terms=terms)
     spread = replace(periods, rate=periods.rate + fallback.spread * PERCENT)
     note = f"{leg.index_name} falls back to {fallback.index} + {fallback.spread}%"
@@ -40,7 +42,7 @@ def by_rate(context: Context, leg: Leg, periods: Periods) -> list[tuple[Leg, Per
 
 def interest(context: Context, leg: Leg, periods: Periods) -> Flows:
     """A leg's coupons, with their slope per unit of the leg's rate."""
-    flows = _fixed(context, leg, periods)
+    flows = fixed_interest(context, leg, periods)
     if leg.index is None:
         return flows
     if leg.index.kind == "term":
@@ -62,7 +64,7 @@ def interest(context: Context, leg: Leg, periods: Periods) -> Flows:
     return _floating(leg, periods, growth, flows)
 
 
-def _fixed(context: Context, leg: Leg, periods: Periods) -> Flows:
+def fixed_interest(context: Context, leg: Leg, periods: Periods) -> Flows:
     """Interest at the fixed rate, or on a floating leg at its spread."""
 
     def earned(notional: Floats, rate: Floats, fraction: Floats) -> Floats:

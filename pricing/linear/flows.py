@@ -1,7 +1,7 @@
 """Cash flows before discounting: what a pricer makes of a batch of like trades."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ class Flows:
     A flow is (`known` + its `projected` terms) × its `link`, in `currency`."""
 
     leg: str
-    kind: Literal["interest", "principal", "future"]
+    kind: Literal["interest", "principal", "fee", "future"]
     currency: str
     trade: Ints
     start: Days
@@ -62,6 +62,15 @@ class Flows:
     paid_in: str | None = None
     fx_fixing_lag: int | None = None
     remarks: tuple[Remark, ...] = ()
+
+    def scaled(self, by: float) -> "Flows":
+        slope, accrued = (
+            None if each is None else each * by for each in (self.slope, self.accrued)
+        )
+        projected = tuple(terms.scaled(by) for terms in self.projected)
+        return replace(
+            self, known=self.known * by, slope=slope, projected=projected, accrued=accrued
+        )
 
     def undiscounted(self) -> list[Terms]:
         terms = [Terms(np.arange(len(self.known)), self.known, self.slope), *self.projected]

@@ -12,12 +12,11 @@ from pricing.arrays import Floats, Ints, ragged, sum_by
 from pricing.context import Context
 from pricing.dates.days import Days, add_months, in_month, third_wednesday
 from pricing.linear.flows import Deal, Flows
-from pricing.linear.fx import look_up_fixings
-from pricing.linear.growth import Growth, overnight_growth, project
+from pricing.linear.growth import Growth, overnight_growth
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.linear.lives import refuse_outside
 from pricing.linear.swaps import swap_rule
-from pricing.linear.term_rates import fixing_days
+from pricing.linear.term_rates import single_fixing
 from pricing.terms import Terms
 
 
@@ -35,16 +34,6 @@ def _contract_days(context: Context, rule: SwapRule, months: Ints) -> tuple[Days
     return start, context.calendar(rule.calendar).adjust(add_months(start, 3), rule.roll)
 
 
-def _term_growth(context: Context, name: str, start: Days, end: Days) -> Growth:
-    index = context.conventions.indices[name]
-    fixings = look_up_fixings(
-        context, name, np.arange(len(start)), fixing_days(context, index, start)
-    )
-    past = np.where(fixings.due, 1 + fixings.value * PERCENT * (end - start) / index.basis, 1.0)
-    projected = project(context, index, past, start, end, ~fixings.due)
-    return Growth(past, past, fixings.due, projected, end - start, fixings.remarks)
-
-
 def _pieces(
     context: Context, rule: SwapRule, start: Days, end: Days
 ) -> tuple[Ints, Floats, Growth]:
@@ -53,7 +42,7 @@ def _pieces(
     name = str(rule.other.index)
     owner, share = np.arange(len(start)), np.ones(len(start))
     if rule.futures == "imm-term":
-        return owner, share, _term_growth(context, name, start, end)
+        return owner, share, single_fixing(context, name, start, end)
     if rule.futures == "monthly-average":
         calendar = context.calendar(context.conventions.indices[name].calendar)
         owner, step = ragged(calendar.rank[end - 1] - calendar.rank[start] + 1)

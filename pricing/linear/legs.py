@@ -42,6 +42,11 @@ class Leg:
     def compounded(self) -> bool:
         return self.terms.interest == "compounded"
 
+    @property
+    def has_own_frequency(self) -> bool:
+        """Whether the leg keeps its frequency on a swap that is short enough to pay once."""
+        return bool(self.terms.frequency or self.terms.cms or (self.index and self.index.tenor))
+
     def payable(self, days: Days) -> Days:
         """Accrual dates as business days."""
         rolling = self.rolling
@@ -51,6 +56,8 @@ class Leg:
 @dataclass(frozen=True)
 class Periods:
     trade: Ints
+    # The period's number within its leg, from zero.
+    place: Ints
     start: Days
     end: Days
     pay: Days
@@ -85,12 +92,19 @@ def resolve_leg(
         raise InputError("applies only to overnight rates such as SOFR", f"{name}.{observation[0]}")
     if terms.lookback and terms.shift:
         raise InputError("give a lookback or a shift, not both", f"{name}.shift")
+    is_term = index is not None and index.kind == "term"
+    if terms.in_arrears and (terms.cms or not is_term):
+        raise InputError("applies only to a term rate such as TAB or TIIE 28", f"{name}.in_arrears")
+    if terms.cms and index is None:
+        raise InputError("needs the index of the swap whose rate it pays", f"{name}.cms")
+    if terms.fixings and not (is_term or terms.cms):
+        raise InputError("apply only to a term or CMS rate", f"{name}.fixings")
     return Leg(
         name=name,
         currency=currency,
         index_name=index_name,
         index=index,
-        frequency=terms.frequency or (index and index.tenor) or frequency,
+        frequency=terms.frequency or (index and not terms.cms and index.tenor) or frequency,
         day_count=terms.day_count or (index.day_count if index else "ACT/360"),
         pay_lag=pay_lag if terms.pay_lag is None else terms.pay_lag,
         decimals=index.decimals if index and terms.decimals is None else terms.decimals,

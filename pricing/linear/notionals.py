@@ -8,11 +8,11 @@ import numpy as np
 from models.swaps import Swap
 from pricing.arrays import Mask, take
 from pricing.context import Context
-from pricing.dates.days import Days
+from pricing.dates.days import Days, day_number
 from pricing.dates.schedules import Schedule
 from pricing.linear.flows import Flows, Remark
 from pricing.linear.fx import convert
-from pricing.linear.legs import Leg, Periods
+from pricing.linear.legs import PERCENT, Leg, Periods
 from pricing.terms import Terms
 
 Maker = Callable[[Context, Leg, Periods], Flows]
@@ -34,6 +34,8 @@ class Notionals:
             periods = take(periods, periods.pay > self.context.today)
         for its, link, remarks in self._converted(leg, periods):
             flows = make(self.context, leg, its)
+            if leg.terms.withholding and flows.kind == "interest":
+                flows = flows.scaled(1 / (1 - leg.terms.withholding * PERCENT))
             yield replace(
                 flows,
                 link=link,
@@ -121,4 +123,23 @@ def principal(context: Context, leg: Leg, moves: Periods) -> Flows:
         pay=moves.pay,
         known=moves.notional,
         settled=moves.pay <= context.today,
+    )
+
+
+def upfronts(context: Context, swaps: Sequence[Swap], currency: str, spot: int) -> Flows:
+    trade = np.flatnonzero([swap.upfront for swap in swaps])
+    given = [swaps[row].upfront_date for row in trade.tolist()]
+    pay = np.array([day_number(day) if day else spot for day in given], dtype=np.int64)
+    return Flows(
+        leg="quoted",
+        kind="fee",
+        currency=currency,
+        trade=trade,
+        start=pay,
+        end=pay,
+        pay=pay,
+        known=np.array([swaps[row].upfront for row in trade.tolist()]),
+        settled=pay <= context.today,
+        paid_in=swaps[0].settlement,
+        fx_fixing_lag=swaps[0].fx_fixing_lag,
     )

@@ -13,7 +13,7 @@ from pricing.dates.day_counts import year_fraction
 from pricing.dates.days import Days, day_number
 from pricing.dates.schedules import Rolling, add_tenor, make_schedule
 from pricing.linear.flows import Flows, Remark
-from pricing.linear.fx import look_up_fixings
+from pricing.linear.fx import Fixed, look_up_fixings
 from pricing.linear.growth import Growth, project
 from pricing.linear.legs import PERCENT, Leg, Periods
 from pricing.terms import Terms
@@ -65,9 +65,22 @@ def make_resets(context: Context, leg: Leg, periods: Periods) -> Resets:
         later = add_tenor(start, tenor.months, tenor.days, rolling)
         end = rolling.calendar.adjust(later, rolling.roll)
     days = _awaited(context, leg, start)
-    fixings = look_up_fixings(context, leg.index_name, period, days)
+    fixings = period_fixings(context, leg, leg.index_name, periods, period, days)
     daily = np.where(fixings.due, fixings.value * PERCENT / leg.index.basis, 0.0)
     return Resets(period, place, start, end, fixings.due, daily, fixings.remarks)
+
+
+def period_fixings(
+    context: Context, leg: Leg, name: str, periods: Periods, period: Ints, days: Days
+) -> Fixed:
+    """The published fixings on `days`, but for the rates that the leg itself states."""
+    stated = np.array([*(leg.terms.fixings or ()), np.nan])
+    value = stated[np.minimum(periods.place[period], len(stated) - 1)]
+    due, unstated = ~np.isnan(value), np.isnan(value)
+    advice = ": give it in the leg's fixings" * bool(leg.terms.cms)
+    published = look_up_fixings(context, name, period[unstated], days[unstated], advice)
+    value[unstated], due[unstated] = published.value, published.due
+    return Fixed(value, due, published.remarks)
 
 
 def _awaited(context: Context, leg: Leg, start: Days) -> Days:
@@ -79,6 +92,17 @@ def _awaited(context: Context, leg: Leg, start: Days) -> Days:
     absent = (days == latest) & np.isnan(context.series(leg.index_name).value[latest])
     projected = (start >= today) & (absent | context.projects_today)
     return np.where(projected, np.maximum(days, today), days)
+
+
+def single_fixing(context: Context, name: str, start: Days, end: Days) -> Growth:
+    """Growth at one fixing, whatever the length of the period."""
+    index = context.conventions.indices[name]
+    fixings = look_up_fixings(
+        context, name, np.arange(len(start)), fixing_days(context, index, start)
+    )
+    past = np.where(fixings.due, 1 + fixings.value * PERCENT * (end - start) / index.basis, 1.0)
+    projected = project(context, index, past, start, end, ~fixings.due)
+    return Growth(past, past, fixings.due, projected, end - start, fixings.remarks)
 
 
 def term_growth(context: Context, index: Index, resets: Resets, size: int) -> Growth:

@@ -40,7 +40,8 @@ def bond_durations(bond: Ints, years: Floats, amount: Floats, pv: Floats, size: 
 
 def leg_durations(flows: CashFlows, today: int, size: int, leg: str = "quoted") -> Durations:
     """`flows` must be in the order that `cash_flows` gives."""
-    coupons = take(flows, (flows.leg == leg) & (flows.kind == "interest") & (flows.pay > today))
+    accrues = (flows.kind == "interest") & ~np.isnan(flows.notional)
+    coupons = take(flows, (flows.leg == leg) & accrues & (flows.pay > today))
     last = np.diff(coupons.trade, append=-1) != 0
     repaid = coupons.notional - np.where(last, 0, np.roll(coupons.notional, -1))
     # A coupon has the sign of its rate, whichever side pays it.

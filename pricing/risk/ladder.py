@@ -87,7 +87,7 @@ class Risk:
         counted. The parts add up to `by_pillar @ move`."""
         valuation, market = self.valuation, self.market
         direction = market.responses @ move[market.plan.used]
-        changes = valuation.book.evaluator.along(market.nodes, direction)
+        changes = valuation.book.evaluator.along(market.nodes, valuation.terms, direction)
         for code, rows in valuation.book.currencies.items():
             if (rows := rows & self.rows).any():
                 conversion = market.conversion(code, self.currency) @ direction
@@ -135,7 +135,7 @@ def risk_of(valuation: Valuation, currency: str | None = None, rows: Mask | None
             amounts += rate * own
             by_node += value * conversion
             npv += value
-    by_node += book.evaluator.gradient(market.nodes, amounts * valuation.terms)
+    by_node += book.evaluator.gradient(market.nodes, valuation.terms, amounts)
     by_pillar = np.zeros(len(market.levels))
     by_pillar[market.plan.used] = by_node @ market.responses
     left_out = ~counted if rows is None else rows & ~counted

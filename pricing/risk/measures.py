@@ -118,7 +118,7 @@ def _value_if_unchanged(risk: Risk, until: int) -> float:
     is_spot = np.isin(
         kernel.source, [i for i, s in enumerate(kernel.sources) if s in market.grid.spots]
     )
-    npv = kernel.amounts @ np.exp(kernel.exponents @ np.where(is_spot, before, before + after))
+    npv = kernel.amounts @ kernel.terms(np.where(is_spot, before, before + after))
     try:
         growth = market.log_discount(quoted_basis(market.context, risk.currency), np.array([until]))
     except InputError:

@@ -14,7 +14,10 @@ _MODULES = {
     "market": ["curves", "forwards", "matrix", "constructions"],
     "trades": ["price", "collateral", "margin"],
     "risk": ["risk", "hedge", "scenarios"],
-    "book": ["fixings", "holidays"],
+    "termsheet": ["termsheet"],
+    "structuring": ["bond", "funding", "prehedge", "recoupon", "split"],
+    "book": ["import", "blotter", "change", "versions", "diary", "fixings", "holidays", "backup"],
+    "days": ["snapshot", "pnl", "history"],
 }
 _HOMES = {command: module for module, commands in _MODULES.items() for command in commands}
 

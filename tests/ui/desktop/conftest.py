@@ -1,0 +1,46 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtWidgets import QApplication
+
+from ui.desktop.app import start
+
+
+@pytest.fixture
+def settle(qtbot):
+    """Waits until nothing is left to work out, including what each result asks for in turn."""
+
+    def wait(window):
+        for _ in range(3):
+            QApplication.processEvents()
+            qtbot.waitUntil(lambda: window.desk.is_idle, timeout=60_000)
+
+    return wait
+
+
+@pytest.fixture
+def launch(qtbot, settle):
+    """Opens windows as the program does, and closes them afterwards."""
+    windows = []
+
+    def open_window(**how):
+        windows.append(start(**how))
+        windows[-1].resize(1366, 768)
+        settle(windows[-1])
+        return windows[-1]
+
+    # As in the program, no collection may run on the engine's thread.
+    gc.disable()
+    yield open_window
+    for window in windows:
+        window.close()
+        window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def window(launch):
+    return launch()
