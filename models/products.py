@@ -20,19 +20,22 @@ PRODUCTS: dict[str, type[Trade]] = {
 def make_trade(terms: Mapping[str, Any]) -> Trade:
     """A trade from plain data. A key such as `other.index` reaches into a leg, and an empty
     value counts as left out."""
-    nested: dict[str, Any] = {}
-    for key, value in terms.items():
-        if value is None or value == "":
-            continue
-        leg, dot, inner = key.partition(".")
-        if dot and isinstance(nested.setdefault(leg, {}), dict):
-            nested[leg] = {**nested[leg], inner: value}
-        else:
-            nested[key] = value
-    if "product" not in nested:
+    given = {key: value for key, value in terms.items() if value is not None and value != ""}
+    if "." in "".join(given):
+        given = _nested(given)
+    if "product" not in given:
         raise InputError(f"is required: {', '.join(PRODUCTS)}", "product")
-    nested["product"] = str(nested["product"]).strip().lower()
-    return look_up(PRODUCTS, nested["product"], "product", "product").of(nested)
+    given["product"] = str(given["product"]).strip().lower()
+    return look_up(PRODUCTS, given["product"], "product", "product").of(given)
+
+
+def _nested(terms: dict[str, Any]) -> dict[str, Any]:
+    nested = {key: value for key, value in terms.items() if "." not in key}
+    for key in (key for key in terms if "." in key):
+        leg, _, inner = key.partition(".")
+        if isinstance(nested.setdefault(leg, {}), dict):
+            nested[leg] = {**nested[leg], inner: terms[key]}
+    return nested
 
 
 def flat_terms(trade: Trade) -> dict[str, Any]:

@@ -83,13 +83,21 @@ def parse_date(value: object) -> date:
 def parse_when(value: object) -> date | Tenor:
     if isinstance(value, Tenor):
         return value
-    if isinstance(value, date) or _ISO.fullmatch(str(value).strip()):
-        return parse_date(value)
-    return parse_tenor(str(value))
+    return parse_date(value) if isinstance(value, date) else _when(str(value))
+
+
+# A book repeats the same few thousand dates and tenors, so each is read once.
+@lru_cache(maxsize=1 << 16)
+def _when(text: str) -> date | Tenor:
+    return parse_date(text) if _ISO.fullmatch(text.strip()) else parse_tenor(text)
 
 
 def parse_frequency(value: object) -> Tenor:
-    text = str(value).strip()
+    return _frequency(str(value).strip())
+
+
+@lru_cache(maxsize=256)
+def _frequency(text: str) -> Tenor:
     if text.lower() == ONCE.text:
         return ONCE
     tenor = parse_tenor(text)

@@ -61,10 +61,9 @@ class Valuation:
 
     def rates_to(self, currency: str) -> Floats:
         """Today's rate from each trade's currency; NaN where the market has none."""
-        rates = np.full(len(self.npv), np.nan)
-        for source, rows in self.book.currencies.items():
-            rates[rows] = self._rate(source, currency)
-        return rates
+        codes, held = self.book.context.conventions.currencies, self.book.currencies
+        rates = np.array([self._rate(code, currency) if code in held else np.nan for code in codes])
+        return np.where(self.book.failed, np.nan, rates[self.book.facts.currency])
 
     def npv_in(self, currency: str) -> Floats:
         return self.npv * self.rates_to(currency)
