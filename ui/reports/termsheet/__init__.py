@@ -1,0 +1,1 @@
+"""Term sheets: a trade as a `Sheet`, and a sheet as HTML or a workbook."""
