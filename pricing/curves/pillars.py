@@ -147,17 +147,14 @@ def refuse(problems: Sequence[tuple[Quote, InputError]]) -> None:
         raise QuoteError(message, [quote.key for quote, _ in problems])
 
 
-def quoted_trade(pillar: Pillar, rate: float, notional: float = 1.0) -> Trade:
-    """The trade that a quote prices. A positive notional receives, or buys."""
-    quote, terms = (
-        pillar.quote,
-        {"instrument": pillar.quote.instrument, "notional": abs(notional), "rate": rate},
-    )
-    if isinstance(pillar.rule, SwapRule) and not pillar.is_future:
-        return Swap.of({**terms, "side": "receive" if notional > 0 else "pay", "end": quote.tenor})
-    terms["side"] = "buy" if notional > 0 else "sell"
+def quoted_trade(pillar: Pillar, rate: float) -> Trade:
+    """The trade that a quote prices, receiving or buying one unit."""
+    quote = pillar.quote
+    terms = {"instrument": quote.instrument, "notional": 1, "rate": rate, "side": "buy"}
     if pillar.is_future:
         return Future.of({**terms, "contract": quote.tenor, "convexity": quote.convexity})
+    if isinstance(pillar.rule, SwapRule):
+        return Swap.of({**terms, "side": "receive", "end": quote.tenor})
     return FxForward.of({**terms, "end": to_date(pillar.end)})
 
 

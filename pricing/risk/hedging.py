@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.conventions import SwapRule, ZeroRule
+from models.conventions import FxRule, ZeroRule
 from models.errors import InputError
 from models.quotes import QuoteKey
 from models.trades import Trade
 from pricing.arrays import Floats
+from pricing.booking import with_contract_fx
 from pricing.curves.market import Market
 from pricing.curves.pillars import Pillar, quoted_trade
 from pricing.risk.ladder import Risk
@@ -45,11 +46,8 @@ def hedge(risk: Risk, chosen: Collection[QuoteKey] | None = None) -> Hedge:
     for key in set(chosen or ()) - {pillars[row].quote.key for row in usable}:
         raise InputError(f"{' '.join(key)} is not a quote that can be dealt as a hedge")
     rows = [row for row in usable if chosen is None or pillars[row].quote.key in chosen]
-    terms = _dealing_terms(market, rows)
-    units = value_trades(
-        [quoted_trade(pillars[r], t["rate"]).but(**t) for r, t in zip(rows, terms, strict=True)],
-        market,
-    )
+    at_market = [quoted_trade(pillars[row], _dealing_rate(market, row)) for row in rows]
+    units = value_trades(with_contract_fx(value_trades(at_market, market)), market)
     evaluator, rates = units.book.evaluator, units.rates_to(risk.currency)
     ladders = np.zeros((len(pillars), len(rows)))
     by_node = evaluator.jacobian(market.nodes, evaluator.kernel.amounts)
@@ -66,41 +64,24 @@ def hedge(risk: Risk, chosen: Collection[QuoteKey] | None = None) -> Hedge:
     dealt = np.flatnonzero(notionals)
     return Hedge(
         pillars=[pillars[rows[i]] for i in dealt],
-        trades=[
-            quoted_trade(pillars[rows[i]], terms[i]["rate"], notionals[i]).but(**terms[i])
-            for i in dealt
-        ],
+        trades=[_sized(units.book.trades[i], notionals[i]) for i in dealt.tolist()],
         offsets=(ladders[rows, np.arange(len(rows))] * notionals)[dealt],
         residual=risk.by_pillar + ladders @ notionals,
     )
 
 
-def _dealing_terms(market: Market, rows: list[int]) -> list[dict[str, float]]:
-    """The market rate of each pillar's trade, and the exchange rate that booking would give it."""
-    conventions, known = market.context.conventions, dict[tuple[str, str, int], float]()
+def _dealing_rate(market: Market, row: int) -> float:
+    pillar, level = market.plan.pillars[row], float(market.levels[row])
+    if isinstance(pillar.rule, FxRule) and pillar.unit == "points":
+        return float(
+            market.forwards(pillar.rule.first, pillar.rule.second, np.array([pillar.end]))[0]
+        )
+    return level
 
-    def forward(first: str, second: str, day: int) -> float:
-        if (first, second, day) not in known:
-            known[first, second, day] = float(market.forwards(first, second, np.array([day]))[0])
-        return known[first, second, day]
 
-    dealing = []
-    for row in rows:
-        pillar = market.plan.pillars[row]
-        terms = {"rate": float(market.levels[row])}
-        if pillar.unit == "points":
-            terms["rate"] = forward(
-                pillar.quote.instrument[:3], pillar.quote.instrument[3:], pillar.end
-            )
-        elif isinstance(pillar.rule, SwapRule):
-            one, another = map(conventions.leg_currency, (pillar.rule.quoted, pillar.rule.other))
-            if one != another and all(
-                link.name in market.context.spots for link in market.context.path(one, another)
-            ):
-                pair = conventions.pair_of(one, another)
-                terms["fx"] = forward(pair.first, pair.second, pillar.start)
-        dealing.append(terms)
-    return dealing
+def _sized(unit: Trade, notional: float) -> Trade:
+    other_side = {"receive": "pay", "buy": "sell"}[unit.side]
+    return unit.but(notional=abs(notional), side=unit.side if notional > 0 else other_side)
 
 
 def _root_correlation(market: Market, rows: list[int]) -> Floats:

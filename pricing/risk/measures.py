@@ -7,13 +7,16 @@ import numpy as np
 from models.errors import InputError
 from models.tenors import Tenor, parse_tenor
 from pricing.arrays import Floats
+from pricing.book import compile_book
+from pricing.booking import with_contract_fx
 from pricing.cashflows import CashFlows, cash_flows
 from pricing.curves.interpolation import make_reader
 from pricing.curves.recipes import quoted_basis
 from pricing.dates.days import add_months
 from pricing.risk.durations import leg_durations
-from pricing.risk.ladder import Risk
+from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.scenarios import Progress, gamma, no_progress, values_at
+from pricing.valuation import value_book
 
 ONE_MONTH = parse_tenor("1M")
 _BATCH = 2_000
@@ -43,7 +46,10 @@ def annuity_pv01(risk: Risk) -> Floats:
 def measures_of(
     risk: Risk, horizon: Tenor = ONE_MONTH, progress: Progress = no_progress
 ) -> Measures:
-    market, book = risk.market, risk.valuation.book
+    market = risk.market
+    book = compile_book(with_contract_fx(risk.valuation), market, risk.valuation.book)
+    if book is not risk.valuation.book:
+        risk = risk_of(value_book(book, market), risk.currency, risk.rows)
     today = market.context.today
     until = int(add_months(np.array([today]), horizon.months)[0]) + horizon.days
     if until <= today:
@@ -112,13 +118,16 @@ def _value_if_unchanged(risk: Risk, until: int) -> float:
         if not market.context.conventions.pairs[name].published_to:
             nodes[market.grid.slots[name]] -= _drift(risk, name, until)
     before, after = (
-        make_reader(market.grid, kernel.sources, kernel.source, days).read(nodes)
+        make_reader(market.grid, kernel.sources, kernel.source, days)
         for days in (np.clip(kernel.day, today, until), np.maximum(kernel.day - until, 0) + today)
     )
-    is_spot = np.isin(
-        kernel.source, [i for i, s in enumerate(kernel.sources) if s in market.grid.spots]
+    spots = [place for place, source in enumerate(kernel.sources) if source in market.grid.spots]
+    rolled = before.read(nodes) + np.where(np.isin(kernel.source, spots), 0, after.read(nodes))
+    # What is paid before the horizon keeps today's value.
+    later = abs(kernel.exponents) @ (kernel.day > until).astype(float) > 0
+    npv = kernel.amounts @ np.where(
+        later, np.nan_to_num(kernel.terms(rolled)), risk.valuation.terms
     )
-    npv = kernel.amounts @ kernel.terms(np.where(is_spot, before, before + after))
     try:
         growth = market.log_discount(quoted_basis(market.context, risk.currency), np.array([until]))
     except InputError:
