@@ -77,6 +77,11 @@ class Desk(QObject):
         return self.is_waiting or bool(self.problem)
 
     @property
+    def is_read_only(self) -> bool:
+        """True while a past day is on show."""
+        return False
+
+    @property
     def is_idle(self) -> bool:
         return self.engine.is_idle and self.long_engine.is_idle
 
