@@ -38,6 +38,15 @@ def bond_durations(bond: Ints, years: Floats, amount: Floats, pv: Floats, size: 
         return Durations(price, np.expm1(rate), macaulay, macaulay * np.exp(-rate), convexity)
 
 
+def flat_rate(years: Floats, amount: Floats, price: float) -> float:
+    """The annual rate, as a fraction, at which the amounts are worth `price`; else NaN."""
+    with np.errstate(all="ignore"):
+        pv = amount * price / amount.sum()
+        rate = bond_durations(np.zeros(len(years), dtype=np.int64), years, amount, pv, 1)
+        worth = amount @ (1 + rate.annual_yield) ** -years
+    return float(rate.annual_yield[0]) if abs(worth - price) < 1e-9 * abs(price) else np.nan
+
+
 def leg_durations(flows: CashFlows, today: int, size: int, leg: str = "quoted") -> Durations:
     """`flows` must be in the order that `cash_flows` gives."""
     accrues = (flows.kind == "interest") & ~np.isnan(flows.notional)
@@ -47,4 +56,11 @@ def leg_durations(flows: CashFlows, today: int, size: int, leg: str = "quoted") 
     # A coupon has the sign of its rate, whichever side pays it.
     amount = np.copysign(coupons.amount, coupons.rate) + repaid
     years = (coupons.pay - today) / 365
-    return bond_durations(coupons.trade, years, amount, amount * coupons.df, size)
+    bonds = bond_durations(coupons.trade, years, amount, amount * coupons.df, size)
+    # On today's balance an accreting leg's duration could pass its life, so it is on the peak.
+    peak = np.zeros(size)
+    np.maximum.at(peak, coupons.trade, coupons.notional)
+    with np.errstate(all="ignore"):
+        share = sum_by(coupons.trade, repaid, size) / peak
+        figures = (each * share for each in (bonds.macaulay, bonds.modified, bonds.convexity))
+        return Durations(bonds.pv / share, bonds.annual_yield, *figures)

@@ -1,16 +1,20 @@
 """Solving one term of a trade for a value. The trade is the desk's, so its value is the margin."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from models.errors import InputError
+from models.swaps import Swap
 from models.trades import Trade
 from pricing.booking import pin
 from pricing.curves.market import Market
+from pricing.linear.pinning import pin_swap
 from pricing.valuation import Valuation, value_trades
 
 UNKNOWNS = ("rate", "other_rate", "notional", "fx", "upfront")
+_Trade = TypeVar("_Trade", bound=Trade)
 _STEPS = 40
 # A solution must come this close, as a share of the notional.
 _TOLERANCE = 1e-11
@@ -36,6 +40,12 @@ def priced(trade: Trade, market: Market) -> Valuation:
     return valuation
 
 
+def pinned(swap: Swap, market: Market) -> Swap:
+    """The swap with dates for its tenors and a contract exchange rate."""
+    priced(swap, market)
+    return pin_swap(market, swap)
+
+
 def basis_point(valuation: Valuation) -> float:
     """The move in a trade's rate that is one bp in the desk's favour. For an exchange rate a
     bp is 0.01% of the mid."""
@@ -49,7 +59,9 @@ def margin_in_bp(valuation: Valuation) -> float:
     )
 
 
-def solve(trade: Trade, market: Market, unknown: str = "rate", margin: Margin = NO_MARGIN) -> Trade:
+def solve(
+    trade: _Trade, market: Market, unknown: str = "rate", margin: Margin = NO_MARGIN
+) -> _Trade:
     """The trade with `unknown` set so that it earns `margin`."""
     if unknown not in UNKNOWNS or unknown not in type(trade).model_fields:
         raise InputError(f"a {trade.product} cannot be solved for this", unknown)

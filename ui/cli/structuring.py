@@ -1,0 +1,319 @@
+"""Commands that structure deals around a bond, and that take a swap apart."""
+
+import shlex
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from models.base import look_up
+from models.bonds import PreHedge, QuotedBond
+from models.errors import InputError
+from models.swaps import Swap
+from pricing.dates.days import to_date
+from pricing.structuring.asset_swaps import asset_swaps
+from pricing.structuring.bonds import price_bond
+from pricing.structuring.funding import compare_funding
+from pricing.structuring.legs import value_legs
+from pricing.structuring.prehedge import plan_hedge
+from pricing.structuring.recouponing import RESETS, recoupon
+from storage.files import write_trades
+from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, takes
+from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, warn
+from ui.reports import structuring as reports
+from ui.reports.table import Table, named_values
+
+_Command = Callable[..., None]
+_MARKET = ("quotes_file", "db", *CURVES)
+_BORROWING = {
+    "currency": "Such as USD, CLP or UF.",
+    "notional": "Such as 500k or 10mm.",
+    "start": "Settlement: a date, or a tenor from spot. Else spot.",
+    "end": "Maturity: a date, or a tenor from settlement.",
+    "amortisation": "bullet (default), german or, but for funding, french.",
+    "collateral": "Of the swap: USD by default.",
+    "frequency": "6M by default.",
+}
+_BOND = _BORROWING | {
+    "coupon": "In %.",
+    "day_count": "30/360 by default.",
+    "interest": "linear or compounded. Else compounded for the UF alone.",
+    "into": "An index, or a currency for a fixed rate. Else the currency's usual index.",
+}
+_MEASURES = {
+    "price": "Clean, in %.",
+    "yield": "In %, on the bond's own day count and compounding.",
+    "annual_yield": "In %, annual ACT/365.",
+    "z_spread": "In bp.",
+}
+_trades_out = click.option("--trades-out", type=FILE, help="Write the swaps as a trades file.")
+_ids = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
+
+
+def _terms(helps: Mapping[str, str]) -> Callable[[_Command], _Command]:
+    """An option for each key, kept as typed."""
+
+    def decorate(command: _Command) -> _Command:
+        for key, text in reversed(list(helps.items())):
+            command = click.option(f"--{key.replace('_', '-')}", key, help=text)(command)
+        return command
+
+    return decorate
+
+
+def _or_example(typed: Mapping[str, str | None], example: Mapping[str, str]) -> dict[str, str]:
+    """A made-up term must never complete a user's own deal, so it is all the example or none."""
+    given = {key: text for key, text in typed.items() if text}
+    if given.keys() & {"currency", "notional", "coupon", "end"}:
+        return given
+    shown = ", ".join(f"{key} {text}" for key, text in example.items() if key not in given)
+    warn([f"Worked example: {shown}"])
+    return {**example, **given}
+
+
+def _finish(
+    body: object, tables: Sequence[Table], swaps: Sequence[Swap], how: Mapping[str, Any]
+) -> None:
+    export(tables[0], how["out"])
+    if how["trades_out"]:
+        write_trades(how["trades_out"], swaps)
+    if how["as_json"]:
+        print_json(body)
+    else:
+        for table in tables:
+            print_table(table)
+
+
+def _outputs(typed: dict[str, Any]) -> dict[str, Any]:
+    return {key: typed.pop(key) for key in ("as_json", "out", "trades_out")}
+
+
+@click.command()
+@_terms(_BOND | _MEASURES | {"issued": "The issue date, while a short first coupon runs."})
+@click.option("--desk-holds", is_flag=True, help="The desk holds the bond, and pays its coupons.")
+@click.option("--market-value", is_flag=True, help="Write that asset swap, not the par one.")
+@click.option("--cashflows", is_flag=True, help="Add the bond's flows.")
+@_trades_out
+@json_option
+@out_option
+@takes(*_MARKET)
+def bond(
+    inputs: Inputs, desk_holds: bool, market_value: bool, cashflows: bool, **typed: Any
+) -> None:
+    """A bond's price, yield, Z-spread and asset swaps."""
+    how = _outputs(typed)
+    quotes = {key: text for key in _MEASURES if (text := typed.pop(key))}
+    if len(quotes) > 1:
+        raise click.UsageError("Give one of --price, --yield, --annual-yield and --z-spread")
+    for key, text in quotes.items():
+        typed |= {"quote": text, "quoted_as": key.replace("_", "-")}
+    if "quote" not in (terms := _or_example(typed, reports.BOND)):
+        raise click.UsageError("Give --price, --yield, --annual-yield or --z-spread")
+    side = {"side": "pay" if desk_holds else "receive"}
+    price = price_bond(QuotedBond.of(reports.read_terms(terms) | side), inputs.market)
+    swaps = asset_swaps(price, inputs.market)
+    table = reports.bond_table(price, swaps, inputs.conventions)
+    flows = [reports.bond_flows_table(price)] * cashflows
+    body = named_values(table) | {
+        "currency": price.flows.bond.currency,
+        "settles": to_date(price.flows.settles),
+        "swaps": {"par": swaps.par.swap.terms(), "market_value": swaps.market_value.swap.terms()},
+        "notes": table.notes,
+    }
+    if flows:
+        body["cashflows"] = flows[0].records()
+    _finish(body, [table, *flows], [(swaps.market_value if market_value else swaps.par).swap], how)
+
+
+def _issue(text: str) -> dict[str, str]:
+    try:
+        currency, coupon, *more = shlex.split(text)
+        return {"currency": currency, "coupon": coupon} | dict(w.split("=", 1) for w in more)
+    except ValueError:
+        reason = f"{text[:40]!r} is not an issue. Write it like 'UF 3.05 price=99.5 fee=0.25'"
+        raise InputError(reason, "issue") from None
+
+
+@click.command()
+@_terms(_BORROWING | {"day_count": "Of the fixed rate that costs are stated in: ACT/360."})
+@click.option(
+    "--issue",
+    "issues",
+    multiple=True,
+    help="A candidate, such as 'UF 3.05 price=99.5 fee=0.25 charge=10'; may repeat."
+    " Also name=, frequency=, day_count= and interest=.",
+)
+@click.option("--floating", is_flag=True, help="Write the swaps into floating, not into fixed.")
+@_trades_out
+@json_option
+@out_option
+@takes(*_MARKET)
+def funding(inputs: Inputs, issues: Sequence[str], floating: bool, **typed: Any) -> None:
+    """Candidate issues swapped into one currency, cheapest first."""
+    how, terms = _outputs(typed), _or_example(typed, reports.FUNDING)
+    is_example = not any(typed[key] for key in reports.FUNDING)
+    candidates = [_issue(text) for text in issues] or reports.ISSUES * is_example
+    found = compare_funding(reports.read_funding(terms, candidates), inputs.market)
+    table = reports.funding_table(found, inputs.conventions)
+    swaps = [cost.floating if floating else cost.fixed for cost in found.costs]
+    rows = zip(table.records(), swaps, strict=True)
+    body = {
+        "currency": found.funding.currency,
+        "index": found.index,
+        "issues": [record | {"swap": swap and swap.terms()} for record, swap in rows],
+        "notes": table.notes,
+    }
+    _finish(body, [table], [swap for swap in swaps if swap], how)
+    names = table["name"].values
+    fail_if([f"{name}: {c.error}" for name, c in zip(names, found.costs, strict=True) if c.error])
+
+
+@click.command()
+@_terms(
+    _BOND
+    | {
+        "step": "Between the grid's coupons, in bp: 10.",
+        "each_side": "Coupons on each side of the expected one: 3.",
+        "spread_reserve": "In bp, for the swap spread.",
+        "basis_reserve": "In bp, for the basis.",
+        "stages": "A count of equal stages (4), or shares such as '50% 30% 20%'.",
+        "dealt": "The levels of the stages already dealt, such as '118 121.5'.",
+    }
+)
+@_trades_out
+@json_option
+@out_option
+@takes(*_MARKET)
+def prehedge(inputs: Inputs, **typed: Any) -> None:
+    """The swap level for each coupon of a coming issue, and a hedge in stages."""
+    how = _outputs(typed)
+    hedge = PreHedge.of(reports.read_terms(_or_example(typed, reports.PREHEDGE)))
+    plan = plan_hedge(hedge, inputs.market)
+    grid, stages = reports.grid_table(plan), reports.stages_table(plan)
+    body = {
+        "currency": hedge.currency,
+        "into": plan.fair.into,
+        "unit": "bp" if plan.fair.floats else "%",
+        "grid": grid.records(),
+        "stages": stages.records()[:-1],
+        "average": plan.average,
+        "open_pv01": plan.open_pv01,
+        "notes": grid.notes,
+    }
+    tables = [grid, stages.noting([reports.open_risk(plan)])]
+    _finish(body, tables, [stage.swap for stage in plan.stages], how)
+
+
+def _swaps(inputs: Inputs, ids: Sequence[str]) -> Iterator[tuple[str, Swap | InputError]]:
+    """The swaps asked for, or why each cannot be had. Unasked, other products are passed over."""
+    if unknown := set(ids) - {row.id for row in inputs.rows}:
+        raise InputError(f"There is no trade {min(unknown)!r}")
+    for row, error in zip(inputs.rows, inputs.errors, strict=True):
+        if ids and row.id not in ids:
+            continue
+        if isinstance(row.trade, Swap):
+            yield row.id, error or row.trade
+        elif row.error:
+            yield row.id, row.error
+        elif ids:
+            yield row.id, InputError("must be a swap", "product")
+
+
+def _each_swap(
+    inputs: Inputs,
+    ids: Sequence[str],
+    as_json: bool,
+    work: Callable[[Swap], tuple[dict[str, Any], list[Table]]],
+) -> list[str]:
+    """Prints what `work` makes of each swap, and returns the failures."""
+    records, failures = [], []
+    for name, swap in _swaps(inputs, ids):
+        try:
+            if isinstance(swap, InputError):
+                raise swap
+            record, tables = work(swap)
+        except InputError as error:
+            record, tables = {"error": str(error)}, []
+            failures.append(f"trade {name}: {error}")
+        records.append({"id": name} | record)
+        for table in tables * (not as_json):
+            print_table(replace(table, title=f"{name}: {table.title}" if name else table.title))
+    if not records:
+        raise InputError("There is no swap among these trades")
+    if as_json:
+        print_json(records)
+    return failures
+
+
+@click.command("recoupon")
+@_ids
+@click.option(
+    "--by",
+    type=click.Choice([key.replace("_", "-") for key in RESETS]),
+    default="rate",
+    show_default=True,
+    help="The term to reset.",
+)
+@click.option("--charge", default="", help="Kept by the desk: 5bp a year, or an amount.")
+@click.option("--cashflows", is_flag=True, help="Add the client's extra payments.")
+@_trades_out
+@json_option
+@takes(*TRADES)
+def recoupon_command(
+    inputs: Inputs,
+    ids: Sequence[str],
+    by: str,
+    charge: str,
+    cashflows: bool,
+    trades_out: Path | None,
+    as_json: bool,
+) -> None:
+    """Each swap reset to no value: the cash released, and its cost."""
+    margin, swaps = reports.read_charge(charge), []
+
+    def work(swap: Swap) -> tuple[dict[str, Any], list[Table]]:
+        found = recoupon(swap, inputs.valuation.market, by.replace("-", "_"), margin)
+        swaps.append(found.swap)
+        table = reports.recoupon_table(found, inputs.conventions)
+        flows = [reports.extra_flows_table(found, inputs.conventions)] * cashflows
+        record = named_values(table) | {
+            "currency": swap.currency(inputs.conventions),
+            "swap": found.swap.terms(),
+            "notes": table.notes,
+        }
+        if flows:
+            record["cashflows"] = flows[0].records()
+        return record, [table, *flows]
+
+    failures = _each_swap(inputs, ids, as_json, work)
+    if trades_out and swaps:
+        write_trades(trades_out, swaps)
+    fail_if(failures)
+
+
+@click.command()
+@_ids
+@click.option("--currency", help="Of the split; else the second of the swap's pair.")
+@json_option
+@takes(*TRADES)
+def split(inputs: Inputs, ids: Sequence[str], currency: str | None, as_json: bool) -> None:
+    """Each swap by leg, and its value split into currency and rates."""
+    if currency:
+        currency = "CLF" if currency.upper() == "UF" else currency.upper()
+        look_up(inputs.conventions.currencies, currency, "currency", "currency")
+
+    def work(swap: Swap) -> tuple[dict[str, Any], list[Table]]:
+        values = value_legs(swap, inputs.valuation.market)
+        tables = [reports.legs_table(values)]
+        record: dict[str, Any] = {"currency": values.quoted.leg.currency, "npv": values.npv}
+        for leg in (values.quoted.leg, values.other.leg):
+            cells = {row["key"]: row[leg.name] for row in tables[0].records()}
+            record[leg.name] = {"currency": leg.currency} | cells
+        if values.crosses:
+            tables.append(reports.split_table(values, currency))
+            record["split"] = {"currency": tables[1]["unit"].cell(0)} | named_values(tables[1])
+        return record | {"notes": tables[0].notes}, tables
+
+    fail_if(_each_swap(inputs, ids, as_json, work))

@@ -1,0 +1,1 @@
+"""Structuring around a bond, and the tabs that take a swap apart."""
