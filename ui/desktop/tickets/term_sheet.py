@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QTextBrowser, QWidget
+from PySide6.QtWidgets import QCheckBox, QGraphicsOpacityEffect, QLineEdit, QTextBrowser, QWidget
 
 from models.errors import InputError
 from models.letterhead import Letterhead
@@ -33,17 +33,19 @@ class TermSheetView(Pane):
         self.sheet: Sheet | None = None
         # Until the user picks a language here, the letterhead's is followed.
         self._picked = ""
-        self.language = Chooser(_LANGUAGES, "The sheet's language", width=5)
-        self.status = Chooser([("", "Indicative"), ("final", "Final")], width=6)
+        self.language = Chooser(_LANGUAGES, "The sheet's language", width=4)
+        self.status = Chooser([("", "Indicative"), ("final", "Final")], width=5)
         self.copy = Chooser(
             [("", "Client copy"), ("desk", "Desk copy")],
             "Only a desk copy shows mid, margin, value and projected amounts",
-            width=7,
+            width=6,
         )
         self.preview = QTextBrowser(openLinks=False)
         self.preview.setPlaceholderText("There is no price yet.")
         # It stands for paper, in either theme.
         self.preview.setStyleSheet("QTextBrowser { background: white; color: #555f6b; }")
+        self._fade = QGraphicsOpacityEffect(self.preview)
+        self.preview.setGraphicsEffect(self._fade)
         self.saves = [
             button("Save PDF", lambda: self._ask_where("PDF (*.pdf)")),
             button("Save Excel", lambda: self._ask_where("Excel (*.xlsx)")),
@@ -97,6 +99,7 @@ class TermSheetView(Pane):
         self._show(None, "", error)
 
     def _dim(self, stale: bool) -> None:
+        self._fade.setEnabled(stale)
         for control in self.saves:
             control.setEnabled(not stale and self.sheet is not None)
 
@@ -127,7 +130,7 @@ def letterhead_form(parent: QWidget) -> Form:
     name, language = QLineEdit(stored.name, maxLength=200), Chooser(_LANGUAGES)
     language.choose(stored.language)
     logo = QLineEdit(placeholderText="The stored one" if stored.logo else "A PNG or JPEG file")
-    shown = QCheckBox("Show the logo; else it is dropped")
+    shown = QCheckBox("Use")
     shown.setChecked(True)
     cited = QCheckBox("Cite the Chilean one and its annex")
     cited.setChecked(stored.master_agreement)
@@ -148,11 +151,10 @@ def letterhead_form(parent: QWidget) -> Form:
         chosen = {"name": name.text().strip(), "logo": picture, "language": language.value}
         save_letterhead(Letterhead.of(chosen | {"master_agreement": cited.isChecked()}))
 
-    row(logo, button("Browse…", browse), owner=(picker := QWidget()))
+    row(shown, logo, button("Browse…", browse), owner=(picker := QWidget()))
     fields = {
         "Desk's name": name,
         "Logo": picker,
-        " ": shown,
         "Language": language,
         "Master agreement": cited,
         "Template": button("Show my copy", edit_template, "Makes your own copy if you have none"),

@@ -12,7 +12,7 @@ from pricing.curves.market import Market
 from pricing.structuring.solving import margin_in_bp, priced
 from storage.samples import ILLUSTRATIVE
 from ui.reports.language import N_
-from ui.reports.termsheet import forwards, swaps
+from ui.reports.termsheet import forwards, phrases, swaps
 from ui.reports.termsheet.flows import flow_tables
 from ui.reports.termsheet.keys import describe_any, other_terms
 from ui.reports.termsheet.sheet import (
@@ -44,7 +44,6 @@ _ANNEXES = {
     8: N_("Cámara swap"),
     9: N_("Options"),
 }
-_UNITS = {"bp": N_("bp"), "%": "%"}
 
 
 def term_sheet(given: Trade, market: Market, edition: Edition) -> Sheet:
@@ -117,14 +116,14 @@ def _collateral(subject: Subject) -> str:
 def _pricing(subject: Subject, described: Container[str]) -> Section:
     _, market = subject.edition.language, subject.market
     valuation = priced(subject.trade, market)
-    unit = _(_UNITS.get(subject.deal.rate_unit, ""))
+    unit = phrases.unit(_, subject.deal.rate_unit)
     figures = {
         _("Mid"): Figure(valuation.par[0], 4, after=unit),
         _("Margin"): Figure(margin_in_bp(valuation), 2, after=_("bp")),
         _("Value to the desk"): subject.money(valuation.npv[0], subject.deal.currency),
     }
     rows = [
-        *lines([(_("Market date"), market.date), (_("Market data"), _(market.quotes.label))]),
+        *lines([(_("Market date"), market.date), (_("Market data"), market.quotes.label)]),
         *lines((label, figure) for label, figure in figures.items() if isfinite(figure.value)),
         *other_terms(subject, described, pricing=True),
     ]

@@ -2,9 +2,10 @@
 would give away the mid."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import count
 from math import isnan
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ class _Stream(NamedTuple):
 
 
 def leg_name(_: Language, leg: str) -> str:
-    names = {"quoted": _("Leg A"), "other": _("Leg B"), "fee": _("Upfront payment")}
+    names = {"quoted": _("Leg 1"), "other": _("Leg 2"), "fee": _("Upfront payment")}
     return names.get(leg) or _(leg.capitalize())
 
 
@@ -65,7 +66,7 @@ def flow_tables(subject: Subject) -> tuple[list[Table], bool]:
     streams: dict[_Stream, list[_Row]] = defaultdict(list)
     for stream, row in _rows(subject):
         streams[stream].append(row)
-    tables = [_table(subject, stream, rows, len(streams)) for stream, rows in streams.items()]
+    tables = [_table(subject, stream, rows, streams) for stream, rows in streams.items()]
     return tables, any(row.estimated for rows in streams.values() for row in rows)
 
 
@@ -121,7 +122,9 @@ def _joined(rows: Sequence[_Row], lagged: bool) -> list[_Row]:
     return sorted(joined, key=lambda row: row.pay)
 
 
-def _table(subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: int) -> Table:
+def _table(
+    subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: Collection[_Stream]
+) -> Table:
     _, for_desk = subject.edition.language, subject.edition.for_desk
     lagged = not {row.pay for row in flows if not row.end}.isdisjoint(
         row.end for row in flows if row.end != row.pay
@@ -132,11 +135,13 @@ def _table(subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: in
         subject.trade.rate if stream.name == "quoted" else getattr(subject.trade, "other_rate", 0)
     )
 
+    pending = _("To be set")
+
     def cell(figure: _Figure | None) -> Cell:
         if figure is None:
             return None
         if figure.projected and not for_desk:
-            return _("To be set")
+            return pending
         return _("n/a") if isnan(figure.value) else float(figure.value)
 
     def figures(key: str, header: str, decimals: int) -> Column:
@@ -148,7 +153,10 @@ def _table(subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: in
         return ", ".join(marks)
 
     days = [(row.end - row.start).days if row.start and row.end else None for row in rows]
+    period = count(1)
+    numbers = [next(period) if row.end and is_loan else None for row in rows]
     columns = [
+        replace(texts("number", _("No."), numbers), decimals=0),
         texts("start", _("From"), [row.start for row in rows]),
         texts("end", _("To"), [row.end for row in rows]),
         replace(texts("days", _("Days"), days), decimals=0),
@@ -160,9 +168,10 @@ def _table(subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: in
     ]
     if paid_in != stream.currency:
         # Only conversions that have fixed: the others would show the forwards.
-        known = [row.paid if row.paid and not row.paid.projected else None for row in rows]
-        paid = texts("paid", _("In %(currency)s", currency=paid_in), list(map(cell, known)))
-        columns.append(replace(paid, decimals=subject.decimals(paid_in)))
+        paid = [cell(row.paid) if row.paid and not row.paid.projected else pending for row in rows]
+        if any(each != pending for each in paid):
+            column = texts("paid", _("In %(currency)s", currency=paid_in), paid)
+            columns.append(replace(column, decimals=subject.decimals(paid_in)))
     if for_desk:
         columns.append(figures("pv", _("Present value"), money))
     columns.append(texts("basis", _("Basis"), [basis(row) or None for row in rows]))
@@ -171,19 +180,23 @@ def _table(subject: Subject, stream: _Stream, flows: Sequence[_Row], streams: in
     payer, payee = subject.payer(stream.sign), subject.payer(-stream.sign)
     title = _(
         "%(leg)s: paid by %(payer)s, in %(currency)s",
-        leg=leg_name(_, stream.name) if streams > 1 else _("Settlement"),
+        leg=leg_name(_, stream.name) if len(streams) > 1 else _("Net payment"),
         payer=payer,
         currency=currency_name(stream.currency),
     )
     cells = [value for column in columns for value in column.values]
     amounts = [cell(each) for row in rows for each in (row.interest, row.principal)]
-    either_way = streams == 1 or any(isinstance(each, float) and each < 0 for each in amounts)
+    either_way = len(streams) == 1 or any(isinstance(each, float) and each < 0 for each in amounts)
     leg = getattr(subject.trade, stream.name, None)
+    netted = stream.name == "other" and len({subject.paid_in(s.currency) for s in streams}) == 1
     notes = {
+        _(
+            "Only the difference between the two legs is paid, in %(currency)s.", currency=paid_in
+        ): netted,
         _("A negative amount is paid by %(payee)s.", payee=payee): either_way,
         _("Principal is paid on the period's end date, and interest on the payment date."): lagged,
         _("Rates and interest include the gross-up."): getattr(leg, "withholding", None),
-        _("To be set: depends on a rate that has not fixed yet."): _("To be set") in cells,
+        _("To be set: depends on a rate that has not fixed yet."): pending in cells,
         _("n/a: a past fixing is not available."): _("n/a") in cells,
     }
     return Table(title, columns, [note for note, applies in notes.items() if applies])

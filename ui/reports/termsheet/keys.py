@@ -19,8 +19,8 @@ _PRICING = {
     "vol_type": N_("Volatility type"),
     "shift": N_("Volatility shift"),
     "convexity": N_("Convexity adjustment"),
-    "quoted.convexity": N_("Convexity method, leg A"),
-    "other.convexity": N_("Convexity method, leg B"),
+    "quoted.convexity": N_("Convexity method, leg 1"),
+    "other.convexity": N_("Convexity method, leg 2"),
     "spread": N_("Credit spread"),
     "recovery": N_("Recovery"),
 }
@@ -33,6 +33,7 @@ _LABELS = _PRICING | {
     "settlement": N_("Settlement"),
 }
 _COMMON = {*Trade.model_fields, "start", "end"} - {"book"}
+_CHOICES = (N_("replication"), N_("first-order"))
 _OPTIONS = ("cap", "floor", "collar", "swaption")
 
 
@@ -47,7 +48,7 @@ def describe_any(subject: Subject, trade: Trade) -> Description:
         *phrases.life(subject),
         *sides,
         (_("Notional"), subject.money(trade.notional, deal.currency)),
-        (_("Rate or price"), agreed(trade.rate, _(deal.rate_unit))),
+        (_("Rate or price"), agreed(trade.rate, phrases.unit(_, deal.rate_unit))),
     ]
     is_option = trade.product in _OPTIONS or "option" in trade.product
     return Description(_named(_, trade.product), 9 if is_option else None, lines(terms))
@@ -92,4 +93,4 @@ def _shown(_: Language, value: object) -> Shown:
         case tuple():
             return "; ".join(written(_shown(_, each), _) for each in value)
         case _:
-            return str(value)
+            return _(str(value)) if value in _CHOICES else str(value)

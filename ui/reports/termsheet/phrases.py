@@ -36,6 +36,11 @@ def series_name(_: Language, name: str) -> str:
     return _(_NAMES[name]) if name in _NAMES else _SPELLINGS.get(name, name)
 
 
+def unit(_: Language, rate_unit: str) -> str:
+    """Of a rate or spread. A price goes without one."""
+    return {"bp": _("bp"), "%": "%"}.get(rate_unit, "")
+
+
 def centres(_: Language, names: Iterable[str]) -> str:
     places = ("SOFR calendar" if name == "SOFR" else name for name in dict.fromkeys(names))
     return ", ".join(series_name(_, place) for place in places)
@@ -91,9 +96,9 @@ def conversion(subject: Subject, source: str, target: str, event: str) -> str:
         lag = pair.fixing_lag if given is None or pair.published_to else given
         words = {"rate": series_name(_, pair.fixing or name), "event": event}
         steps.append(
-            _("%(rate)s of %(days)s before %(event)s", days=business_days(_, lag), **words)
+            _("%(rate)s, %(days)s before %(event)s", days=business_days(_, lag), **words)
             if lag
-            else _("%(rate)s of %(event)s", **words)
+            else _("%(rate)s on %(event)s", **words)
         )
     return "; ".join(steps)
 

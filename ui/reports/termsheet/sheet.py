@@ -125,7 +125,7 @@ def currency_name(code: str) -> str:
 
 def agreed(value: float, unit: str = "", least: int = 2) -> Figure:
     """A rate or price, with the decimals that it was dealt to."""
-    return Figure(value, len(trimmed(value, 6, least).partition(".")[2]), after=unit)
+    return Figure(value, len(trimmed(value, 8, least).partition(".")[2]), after=unit)
 
 
 def lines(rows: Iterable[tuple[str, Shown | None]]) -> list[Line]:

@@ -57,6 +57,10 @@ _EXCHANGES = {
     "final": N_("Only as the notional is repaid"),
     "none": N_("No exchange"),
 }
+_BULLET_EXCHANGES = _EXCHANGES | {
+    "both": N_("At the start and at maturity"),
+    "final": N_("Only at maturity"),
+}
 _AS_IN_TABLE = N_("As in the cash-flow table")
 
 
@@ -109,7 +113,8 @@ def _terms(subject: Subject, swap: Swap, legs: Sequence[Leg], periods: int) -> T
         opening = phrases.published(subject, "UF", subject.deal.start[0], "CLP")
         terms.append((_("UF on the start date"), opening))
     if codes[0] != codes[1] or swap.other_share != 100:
-        terms.append((_("Exchange of notionals"), _(_EXCHANGES[swap.exchange])))
+        words = _EXCHANGES if custom or swap.amortisation != "bullet" else _BULLET_EXCHANGES
+        terms.append((_("Exchange of notionals"), _(words[swap.exchange])))
     if swap.upfront:
         terms += [
             (_("Upfront payment"), subject.money(abs(swap.upfront), codes[0])),
@@ -134,7 +139,7 @@ def _terms(subject: Subject, swap: Swap, legs: Sequence[Leg], periods: int) -> T
 def _leg_terms(subject: Subject, swap: Swap, leg: Leg, periods: int) -> Terms:
     """Both legs give the same labels in the same order, here and below."""
     _, quoted = subject.edition.language, leg.name == "quoted"
-    conventions, unit = subject.market.context.conventions, _(leg.rate_unit)
+    conventions, unit = subject.market.context.conventions, phrases.unit(_, leg.rate_unit)
     notional = swap.notional if quoted else swap.other_notional(conventions)
     rate = agreed(swap.rate if quoted else swap.other_rate, unit)
     index = phrases.series_name(_, leg.index_name)
@@ -209,7 +214,8 @@ def _fixing(subject: Subject, leg: Leg, start: Days, end: Days) -> tuple[str, in
         lag = phrases.business_days(_, index.fixing_lag)
         when = _("%(days)s before %(event)s", days=lag, event=event)
         when = when if lag else _("At %(event)s", event=event)
-        if leg.frequency != index.tenor and not terms.in_arrears:
+        longer = leg.frequency == ONCE or (index.tenor and leg.frequency.years > index.tenor.years)
+        if longer and not terms.in_arrears:
             when += _(", and again whenever the rate's term ends within it, compounding flat")
     elif index.kind == "overnight":
         shifted = calendar.preceding(calendar.advance(start, -(terms.shift or 0)))
