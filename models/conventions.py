@@ -78,6 +78,8 @@ class Index(Value):
 
 class _Instrument(Value):
     label: str = ""
+    # What a trader calls it in the quick-entry line, besides its name.
+    words: tuple[str, ...] = ()
     builds: str | None = None
     spot_lag: Lag = 2
     calendar: tuple[str, ...] = ()
@@ -147,6 +149,12 @@ class Conventions(Value):
         if (index is None or index.kind == "level") and not fixing.value > 0:
             raise InputError(f"a level of {fixing.index} must be above zero", "value")
         return fixing
+
+    def leg_terms(self, given: LegTerms | None, usual: LegTerms) -> LegTerms:
+        """A trade's terms over an instrument's. A leg that is made fixed keeps its currency."""
+        if given is None:
+            return usual
+        return given.over(usual.model_copy(update={"currency": self.leg_currency(usual)}))
 
     def leg_currency(self, leg: LegTerms) -> str:
         if leg.currency:

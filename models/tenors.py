@@ -15,8 +15,8 @@ FIRST_DATE = date(1991, 1, 1)
 LAST_DATE = date(2098, 12, 31)
 MAX_YEARS = 70
 
-_SPAN = re.compile(r"(-)?(?:(\d{1,4})Y)?(?:(\d{1,4})M)?(?:(\d{1,4})W)?(?:(\d{1,5})D)?")
-_LUNAR = re.compile(r"(\d{1,4})[X×]1")
+_SPAN = re.compile(r"(-)?(?:([0-9]{1,4})Y)?(?:([0-9]{1,4})M)?(?:([0-9]{1,4})W)?(?:([0-9]{1,5})D)?")
+_LUNAR = re.compile(r"([0-9]{1,4})[X×]1")
 _ISO = re.compile(r"\d{4}-\d{2}-\d{2}")
 _MONTH_CODES = "FGHJKMNQUVXZ"
 _CONTRACT = re.compile(f"([{_MONTH_CODES}])([0-9]{{2}})")

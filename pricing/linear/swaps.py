@@ -53,7 +53,7 @@ def swap_rolling(context: Context, swap: Swap) -> Rolling:
     rule = swap_rule(conventions, swap.instrument)
     centres = rule.calendar
     for terms, usual in ((swap.quoted, rule.quoted), (swap.other, rule.other)):
-        currency = conventions.leg_currency(terms.over(usual) if terms else usual)
+        currency = conventions.leg_currency(conventions.leg_terms(terms, usual))
         if currency != conventions.leg_currency(usual):
             centres += look_up(conventions.currencies, currency, "currency", "currency").calendar
     month_end = rule.end_of_month if swap.end_of_month is None else swap.end_of_month
@@ -66,7 +66,7 @@ def swap_legs(context: Context, swap: Swap) -> tuple[Leg, Leg]:
     rule, rolling = swap_rule(context.conventions, swap.instrument), swap_rolling(context, swap)
 
     def leg(name: str, given: LegTerms | None, usual: LegTerms) -> Leg:
-        terms = given.over(usual) if given else usual
+        terms = context.conventions.leg_terms(given, usual)
         if swap.dates:
             # Periods of any length: a term rate then fixes as often as its tenor asks.
             terms = terms.model_copy(update={"frequency": ONCE})

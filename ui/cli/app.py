@@ -14,6 +14,7 @@ _MODULES = {
     "market": ["curves", "forwards", "matrix", "constructions"],
     "trades": ["price", "collateral", "margin"],
     "risk": ["risk", "hedge", "scenarios"],
+    "quoting": ["solve", "client-quotes"],
     "termsheet": ["termsheet"],
     "structuring": ["bond", "funding", "prehedge", "recoupon", "split"],
     "book": ["import", "blotter", "change", "versions", "diary", "fixings", "holidays", "backup"],

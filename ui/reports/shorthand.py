@@ -1,13 +1,16 @@
 """What a trader types, as plain values. Whatever is read is echoed in full beside the field."""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from models.errors import InputError
 from models.scenarios import Shock
 
+_Item = TypeVar("_Item")
 _SCALES = {"k": 1e3, "mil": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "b": 1e9, "bn": 1e9, "mmm": 1e9}
 _AMOUNT = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)([a-z]*)")
+_FORWARD_START = re.compile(r"(\d+[ymwd])\s*(x?)\s*(\d+[ymwd])", re.IGNORECASE)
 
 
 def parse_number(text: str) -> float:
@@ -29,7 +32,7 @@ def parse_amount(text: str) -> float:
         )
     doubtful, grouping = (",", "") if found[2] else (".", ",")
     figure = _figure(text, found[1], doubtful, grouping)
-    return float(f"{figure * _SCALES.get(found[2], 1):.15g}")
+    return float(f"{figure * _SCALES[found[2]]:.15g}") if found[2] else figure
 
 
 def _tidy(text: str) -> str:
@@ -82,3 +85,24 @@ def parse_margin(text: str) -> tuple[float, bool]:
         return (parse_number(text) if in_bp else parse_amount(text or "0")), in_bp
     except InputError as error:
         raise InputError(error.reason, "margin") from None
+
+
+def parse_list(text: str, read: Callable[[str], _Item]) -> list[_Item]:
+    """Values with spaces, semicolons or bars between them. `4x10mm` repeats one four times."""
+    values: list[_Item] = []
+    for word in re.split(r"[\s;|]+|(?<=\D),|,(?=\s)", text):
+        times, value = (
+            found.groups() if (found := re.fullmatch(r"(\d{1,3})x(.+)", word)) else (1, word)
+        )
+        values += [read(value)] * int(times) if word else []
+    return values
+
+
+def split_forward_start(text: str) -> tuple[str, str] | None:
+    """The start and length in 2y3y. With a shorter unit second, as in 1y3m, it is one tenor."""
+    found = _FORWARD_START.fullmatch(text.strip())
+    if not found:
+        return None
+    start, crossed, length = found.groups()
+    longer = "dwmy".index(length[-1].lower()) >= "dwmy".index(start[-1].lower())
+    return (start, length) if longer or crossed else None

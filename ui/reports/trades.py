@@ -1,5 +1,8 @@
 """Tables of trades: values, cash flows and collateral."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from models.conventions import Conventions
@@ -66,9 +69,12 @@ def flows_table(flows: CashFlows, conventions: Conventions) -> Table:
     return Table("Cash flows", columns)
 
 
-def compact_flows(flows: CashFlows, conventions: Conventions) -> Table:
+def compact_flows(
+    flows: CashFlows, conventions: Conventions, legs: Mapping[str, str] | None = None
+) -> Table:
     """The cash flows for people: without the columns that say nothing about these trades."""
-    table = flows_table(flows, conventions)
+    named = np.array([(legs or {}).get(leg, leg) for leg in flows.leg], dtype=object)
+    table = flows_table(replace(flows, leg=named), conventions)
     keys = ["pay", "leg"] + ["kind"] * bool((flows.kind != "interest").any())
     keys += ["currency"] * (len(set(flows.currency)) > 1)
     keys += ["rate", "amount", "df", "pv", "notional", "start", "end", "days"]

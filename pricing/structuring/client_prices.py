@@ -1,0 +1,53 @@
+"""What a client is shown: the price with its margin, a two-way price, and the unwind."""
+
+from dataclasses import dataclass
+from math import isfinite
+
+from models.client_quotes import ClientQuote
+from models.trades import Trade
+from pricing.booking import pin
+from pricing.curves.market import Market
+from pricing.structuring.solving import Margin, basis_point, margin_in_bp, priced
+from pricing.valuation import Valuation
+
+# A solved level is dealt, and printed, to this many decimals.
+DEALT_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class ClientPrices:
+    mid: float
+    rate: float
+    margin: float
+    margin_bp: float
+    # The mid less and plus the margin that was asked for.
+    bid: float
+    offer: float
+    # What the client pays to tear the trade up, margin included. Negative if the desk pays.
+    unwind: float
+
+
+def client_prices(valuation: Valuation, margin: Margin) -> ClientPrices:
+    mid, npv, one_bp = float(valuation.par[0]), float(valuation.npv[0]), basis_point(valuation)
+    per_bp = float(valuation.slope[0]) * one_bp
+    money = margin.size * per_bp if margin.in_bp else margin.size
+    width = abs(money / per_bp * one_bp) if per_bp else float("nan")
+    rate = valuation.book.trades[0].rate
+    return ClientPrices(
+        mid, rate, npv, margin_in_bp(valuation), mid - width, mid + width, npv + money
+    )
+
+
+def dealt(trade: Trade, market: Market, solved: str = "") -> Trade:
+    """The trade as it would be booked, with the term that was `solved` for rounded."""
+    rounded = {solved: round(getattr(trade, solved), DEALT_DECIMALS)} if solved else {}
+    return pin(trade.but(**rounded), market)
+
+
+def client_quote(trade: Trade, market: Market) -> ClientQuote:
+    valuation = priced(trade, market)
+    par = float(valuation.par[0])
+    settings = market.context.settings
+    return ClientQuote(
+        trade, market.quotes, settings, float(valuation.npv[0]), par if isfinite(par) else None
+    )

@@ -1,0 +1,116 @@
+"""Commands that quote a client."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from models.base import look_up
+from models.errors import InputError
+from models.trades import Trade
+from pricing.structuring import solving
+from pricing.structuring.client_prices import client_quote, dealt
+from storage.book.client_quotes import book_client_quote, load_client_quotes, save_client_quote
+from storage.files import TradeRow, write_quotes, write_trades
+from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, describe, takes
+from ui.cli.output import fail_if, json_option, out_option, print_json, print_table, show, warn
+from ui.reports.quick_entry import EXAMPLE, read_line
+from ui.reports.quoting import client_quotes_table, client_table
+from ui.reports.shorthand import parse_margin
+from ui.reports.table import named_values
+
+
+@click.command()
+@click.option("--line", help=f"A deal in place of TRADES, such as '{EXAMPLE}'.")
+@click.option(
+    "--for",
+    "unknown",
+    type=click.Choice([*solving.UNKNOWNS, "value"]),
+    help="Else the rate, unless the line gives one.",
+)
+@click.option("--margin", help="What the desk earns: 5bp, or an amount such as 20mm.")
+@click.option("--trades-out", type=FILE, help="Write the solved trades, ready to import.")
+@click.option("--save", is_flag=True, help="Keep each as a client quote in the book named by --db.")
+@json_option
+@takes(*TRADES)
+def solve(
+    inputs: Inputs,
+    line: str | None,
+    unknown: str | None,
+    margin: str | None,
+    trades_out: Path | None,
+    save: bool,
+    as_json: bool,
+) -> None:
+    """Solve a term for a margin, and show mid, client, two-way and unwind prices."""
+    if save and not inputs.book:
+        raise click.UsageError("--save needs --db")
+    typed = read_line(line, inputs.conventions) if line else None
+    rows = [TradeRow("", "the line", typed.trade, None)] if typed else inputs.rows
+    unknown = unknown or ("value" if typed and typed.has_rate else "rate")
+    key, target = (
+        "" if unknown == "value" else unknown,
+        solving.Margin(*parse_margin(margin or (typed.margin if typed else ""))),
+    )
+    market = inputs.market if typed else inputs.valuation.market
+    records: list[dict[str, Any]] = []
+    solved: list[Trade] = []
+    failures = []
+    for row in rows:
+        try:
+            if row.trade is None:
+                raise row.error or InputError("cannot be read")
+            trade = solving.solve(row.trade, market, key, target) if key else row.trade
+            table = client_table(solving.priced(trade, market), target)
+            solved.append(dealt(trade, market, key))
+        except InputError as error:
+            records.append({"id": row.id, "error": str(error)})
+            failures.append(describe(row, error))
+            continue
+        records.append(
+            {"id": row.id, **named_values(table), "trade": solved[-1].terms(), "notes": table.notes}
+        )
+        if not as_json:
+            level = f": {key} {getattr(solved[-1], key):,}" if key else ""
+            print_table(
+                replace(table, title=f"{row.id} {trade.side} {trade.instrument}{level}".strip())
+            )
+    if as_json:
+        print_json(records)
+    fail_if(failures)
+    if trades_out:
+        write_trades(trades_out, solved)
+    if save and inputs.book:
+        warn(
+            f"Saved {save_client_quote(inputs.book, client_quote(t, market)).name}" for t in solved
+        )
+
+
+@click.command("client-quotes")
+@click.option("--book", "to_book", metavar="QUOTE", help="Book this one, as it was quoted.")
+@click.option(
+    "--market-of",
+    type=(str, FILE),
+    metavar="QUOTE FILE",
+    help="Write the quotes that it was made on.",
+)
+@json_option
+@out_option
+@takes("needs_db", "quotes_file", *CURVES)
+def client_quotes(
+    inputs: Inputs,
+    to_book: str | None,
+    market_of: tuple[str, Path] | None,
+    as_json: bool,
+    out: Path | None,
+) -> None:
+    """Reprice the saved client quotes, or book one."""
+    book, market = inputs.open_book(), inputs.market
+    saved = {quote.name: quote for quote in load_client_quotes(book)}
+    if market_of:
+        write_quotes(market_of[1], [look_up(saved, market_of[0], "client quote").quotes])
+    if to_book:
+        trade = look_up(saved, to_book, "client quote").trade.but(trade_date=market.date)
+        warn([f"Booked {book_client_quote(book, to_book, dealt(trade, market)).id}"])
+    show(client_quotes_table(load_client_quotes(book), market), as_json, out)
