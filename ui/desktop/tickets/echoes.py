@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from models.forwards import FxForward
+from models.forwards import Fra, FxForward
 from models.swaps import Swap
 from pricing.booking import pin
 from pricing.dates.days import to_date
-from pricing.linear.swaps import spell_out, swap_legs
+from pricing.linear.fras import fra_index
+from pricing.linear.swaps import spell_out, swap_legs, swap_lives, swap_schedules
 from pricing.valuation import Valuation
 from ui.reports.table import number, trimmed
 
@@ -29,29 +30,29 @@ def swap_echo(valuation: Valuation) -> dict[str, str]:
     market, swap = valuation.market, valuation.book.trades[0]
     assert isinstance(swap, Swap)
     conventions = market.context.conventions
-    quoted, other = legs = swap_legs(market.context, spell_out(market.context, swap))
+    quoted, other = legs = swap_legs(market.context, swap := spell_out(market.context, swap))
     echo = _common(valuation, quoted.currency)
     echo["side"] = f"{quoted.index_name} + spread" if quoted.index else f"{quoted.currency} fixed"
     echo["rate"] = f"bp over {quoted.index_name}" if quoted.index else "% fixed"
     echo["other_rate"] = f"bp over {other.index_name}" if other.index else "% fixed"
     echo["roll"] = quoted.rolling.roll.replace("-", " ").capitalize()
     echo["end_of_month"] = "Yes" if quoted.rolling.end_of_month else "No"
-    limit = conventions.swaps[swap.instrument].single_period_to
-    for leg, side in zip(legs, (swap.sign, -swap.sign), strict=True):
-        short = limit and not (
-            swap.frequency or leg.terms.frequency or (leg.index and leg.index.tenor)
-        )
-        single = (
-            short
-            and limit
-            and valuation.book.facts.end[0] - valuation.book.facts.start[0]
-            < limit.years * 365.25 + 7
+    if swap.upfront:
+        echo["upfront"] = f"{quoted.currency} {trimmed(swap.upfront, 2)}"
+    schedules = swap_schedules(
+        market.context, [swap], legs, swap_lives(market.context, [swap], quoted.rolling)
+    )
+    periods = min(len(schedule.trade) for schedule in schedules)
+    echo |= dict.fromkeys(("notionals", "amortisations"), f"{periods} period{'s' * (periods > 1)}")
+    for leg, side, schedule in zip(legs, (swap.sign, -swap.sign), schedules, strict=True):
+        frequency = (
+            "As dated" if swap.dates else "Once" if len(schedule.trade) == 1 else str(leg.frequency)
         )
         echo |= {
             leg.name: "Receive" if side > 0 else "Pay",
             f"{leg.name}.currency": leg.currency,
             f"{leg.name}.index": leg.index_name or "Fixed",
-            f"{leg.name}.frequency": "Once" if single else str(leg.frequency),
+            f"{leg.name}.frequency": frequency,
             f"{leg.name}.day_count": leg.day_count,
             f"{leg.name}.pay_lag": str(leg.pay_lag),
             f"{leg.name}.decimals": "Unrounded" if leg.decimals is None else str(leg.decimals),
@@ -86,3 +87,11 @@ def future_echo(valuation: Valuation) -> dict[str, str]:
     facts = valuation.book.facts
     period = f"{to_date(facts.start[0])} to {to_date(facts.end[0])}"
     return _common(valuation, valuation.book.currency(0)) | {"contract": period}
+
+
+def fra_echo(valuation: Valuation) -> dict[str, str]:
+    fra = valuation.book.trades[0]
+    assert isinstance(fra, Fra)
+    side = "pays the fixed rate" if fra.sign > 0 else "receives the fixed rate"
+    index = fra_index(valuation.market.context, fra)
+    return _common(valuation, valuation.book.currency(0)) | {"side": side, "index": index}

@@ -29,8 +29,8 @@ class TicketForm(QScrollArea):
         # Terms of a reopened trade that this ticket has no field for. They are kept.
         self._unseen: dict[str, str] = {}
         self._lines: dict[str, int] = {}
-        self._error = label(role="wrong")
-        self._error.setWordWrap(True)
+        self.error = label(role="wrong")
+        self.error.setWordWrap(True)
         self._wrong: QWidget | None = None
         self.setWidget(body := QWidget())
         self._grid = QGridLayout(body)
@@ -139,18 +139,28 @@ class TicketForm(QScrollArea):
         """Whether the field at fault is scrolled out of sight."""
         return self._wrong is not None and self._wrong.visibleRegion().isEmpty()
 
+    def worded(self, error: InputError | None) -> str:
+        """The error under the name that its field has here."""
+        field = self._fields.get(_key(error))
+        return f"{field.label}: {error.reason}" if error and field else str(error or "")
+
     def show_error(self, error: InputError | None) -> bool:
         """Put the error under its field. Returns whether it has one here."""
         if self._wrong is not None:
             restyle(self._wrong, "wrong", False)
-        key = str(error.field).rstrip("0123456789.") if error else ""
+        key = _key(error)
         self._wrong = self.editors.get(key)
-        self._grid.removeWidget(self._error)
+        self._grid.removeWidget(self.error)
         if error is None or self._wrong is None:
-            self._error.hide()
+            self.error.hide()
             return False
         restyle(self._wrong, "wrong", True)
-        self._error.setText(f"{self._fields[key].label}: {error.reason}")
-        self._grid.addWidget(self._error, self._lines[key] + 1, 0, 1, 3)
-        self._error.show()
+        self.error.setText(self.worded(error))
+        self._grid.addWidget(self.error, self._lines[key] + 1, 0, 1, 3)
+        self.error.show()
         return True
+
+
+def _key(error: InputError | None) -> str:
+    """The field at fault, without the place in a list."""
+    return str(error.field).rstrip("0123456789.") if error else ""

@@ -1,40 +1,47 @@
 """The one ticket that serves every product. It reprices as one types."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QLineEdit, QSplitter, QTabWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter
 
 from models.errors import InputError, MissingFixingError
 from models.records import Record
 from models.trades import Trade
-from pricing.booking import pin
+from pricing.structuring.client_prices import DEALT_DECIMALS, dealt
+from storage.book.client_quotes import book_client_quote
 from storage.book.trades import add_trades, change
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
+from ui.desktop.tickets.drafts import keep_draft, load_draft
 from ui.desktop.tickets.fields import LEGS, TicketKind
 from ui.desktop.tickets.form import TicketForm
-from ui.desktop.tickets.quoting import Entry, Quotation, quote, read_trade, texts_of
-from ui.desktop.tickets.strip import ResultsStrip
-from ui.desktop.tickets.tabs import ticket_tabs
-from ui.desktop.widgets.basics import (
-    Chooser,
-    button,
-    label,
-    restyle,
-    row,
-    shrinking,
-    stack,
-    tipped,
+from ui.desktop.tickets.loan import ask_loan_table
+from ui.desktop.tickets.quoting import (
+    Entry,
+    Opening,
+    Quotation,
+    as_text,
+    entry_of,
+    quote,
+    read_trade,
 )
+from ui.desktop.tickets.strip import ResultsStrip
+from ui.desktop.tickets.tabs import TicketTabs
+from ui.desktop.widgets.basics import Chooser, button, label, restyle, row, stack, tipped
 from ui.desktop.widgets.dialogs import Form, telling
+from ui.reports.quick_entry import EXAMPLE, read_line
 
-# A solved level is dealt, and printed, to this many decimals.
-_DEALT_DECIMALS = 6
 _Made = TypeVar("_Made")
+_DRAFT_AFTER_MS = 500
+_LINE_TIP = (
+    "A side, a tenor, an instrument and an amount, in any order, then Enter (Ctrl+L comes here).\n"
+    "pago 10y uf 500k\nrec 2y3y sofr 25mm @ 3.6\nbuy 3m usdclp 5mm\n"
+    "pay 10y uf/usd 500k german +5bp csa:none vs Client name"
+)
 
 
 class Ticket(Pane):
@@ -44,95 +51,122 @@ class Ticket(Pane):
         self.quotation: Quotation | None = None
         # The booked trade on show, and trades that wait their turn, such as hedges.
         self.record: Record | None = None
-        self.queue: list[Trade] = []
+        self.queue: list[Opening] = []
         self._books_when_priced = False
-
-        self.presets = Chooser([("", "New…"), *kind.presets], "Start from a standard deal", width=7)
-        self.about = shrinking(label(role="dim"))
-        self.form, self.strip, self.tabs = TicketForm(kind), ResultsStrip(), QTabWidget()
-        self.unknown = Chooser(
-            [*kind.unknowns.items(), ("", "Value")], "The term to work out", width=8
-        )
-        self.margin = tipped(
-            QLineEdit(placeholderText="0"), "What the desk earns: 5bp, or an amount such as 20mm"
-        )
-        self.margin.setFixedWidth(70)
-        self.estimate = button(
-            "Estimate fixings", self._estimate, "Marked wherever used, and never stored"
-        )
-        self.skip = button("Next", self._next, "Leave this one, and show the next that waits")
-        self.amend = button("Amend…", self._amend, "Save these terms as a new version")
-        self.book = button("Book", self.book_it, "Save as a new trade (Ctrl+Enter)", "primary")
+        self._draft = QTimer(self, singleShot=True, interval=_DRAFT_AFTER_MS)
+        self._draft.timeout.connect(self._keep_draft)
+        self.form, self.strip = TicketForm(kind), ResultsStrip()
+        self.tabs = TicketTabs(desk, kind, self.source, self.dealt)
         self.outputs = list(self.strip.figures.values())
-        for title, view in ticket_tabs(desk, self.source).items():
-            self.tabs.addTab(view, title)
-        self.head = row(
-            self.presets, self.about, label("Solve for"), self.unknown, label("Margin"), self.margin
-        )
-        self.head.setStretch(1, 1)
         body = QSplitter(childrenCollapsible=False)
         body.addWidget(self.form)
         body.addWidget(self.tabs)
         body.setStretchFactor(1, 1)
         body.setSizes([self.form.minimumWidth(), 400])
-        self.foot = row(self.strip, self.estimate, self.skip, self.amend, self.book)
-        self.foot.setStretch(0, 1)
-        stack(self.head, body, self.banner, self.foot, owner=self, margin=2).setStretch(1, 1)
+        stack(self._head(), body, self.banner, self._foot(), owner=self, margin=2).setStretch(1, 1)
+        self.setFocusProxy(self.line)
 
         self.form.edited.connect(self._edited)
-        self.margin.textChanged.connect(self._edited)
-        self.unknown.currentIndexChanged.connect(self._unknown_picked)
-        self.presets.activated.connect(self._preset_picked)
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
-            QShortcut(
-                QKeySequence(keys),
-                self,
-                self.book_it,
-                context=Qt.ShortcutContext.WidgetWithChildrenShortcut,
-            )
+            within = Qt.ShortcutContext.WidgetWithChildrenShortcut
+            QShortcut(QKeySequence(keys), self, self.book_it, context=within)
         desk.opened.connect(self._start_afresh)
         self._start_afresh()
 
+    def _head(self) -> QHBoxLayout:
+        self.line = tipped(QLineEdit(placeholderText=f"Type a deal: {EXAMPLE}"), _LINE_TIP)
+        self.line.returnPressed.connect(self._read_line)
+        self.presets = Chooser(
+            [("", "Presets"), *self.kind.presets], "Start from a standard deal", width=6
+        )
+        self.presets.activated.connect(self._preset_picked)
+        self.unknown = Chooser([*self.kind.unknowns.items(), ("", "Value")], "The term to work out")
+        self.unknown.currentIndexChanged.connect(self._unknown_picked)
+        self.margin = tipped(
+            QLineEdit(placeholderText="0"), "What the desk earns: 5bp, or an amount such as 20mm"
+        )
+        self.margin.setFixedWidth(70)
+        self.margin.textEdited.connect(self._changed)
+        loan = (
+            [button("Loan table…", partial(ask_loan_table, self, self.take_terms))]
+            if "notionals" in self.form.editors
+            else []
+        )
+        return row(
+            self.line,
+            self.presets,
+            *loan,
+            label("Solve for"),
+            self.unknown,
+            label("Margin"),
+            self.margin,
+        )
+
+    def _foot(self) -> QHBoxLayout:
+        self.about = label(role="heading")
+        self.estimate = button(
+            "Estimate fixings", self._estimate, "Marked wherever used, and never stored"
+        )
+        self.skip = button(
+            "Next", lambda: self.show_trades(self.queue), "Leave this one for the next that waits"
+        )
+        self.amend = button("Amend…", self._amend, "Save these terms as a new version")
+        self.book = button("Book", self.book_it, "Save as a new trade (Ctrl+Enter)", "primary")
+        foot = row(self.strip, self.about, self.estimate, self.skip, self.amend, self.book)
+        foot.setStretch(0, 1)
+        return foot
+
     @property
     def entry(self) -> Entry:
-        return Entry(self.form.texts, self.unknown.value, self.margin.text())
+        return Entry(self.form.texts, self._solved, self.margin.text(), self._client_quote)
 
     def _start_afresh(self) -> None:
-        """On the first preset whose instrument the market quotes."""
+        """On what was left unsaved, or else the first preset whose instrument the market quotes."""
         self.form.offer(self.desk.inputs.conventions)
         quoted, presets = (
             {q.instrument for q in self.desk.inputs.quotes.rows},
             list(self.kind.presets.values()),
         )
+        preset = Entry(next((each for each in presets if each["instrument"] in quoted), presets[0]))
         self.queue = []
-        self.show_entry(Entry(next((p for p in presets if p["instrument"] in quoted), presets[0])))
+        self.show_entry(*load_draft(self.desk, self.kind.name) or (preset, None))
+        self._draft.stop()
 
     def show_entry(self, entry: Entry, record: Record | None = None) -> None:
-        self.record, self._solved = record, entry.unknown
+        self.record, self._solved, self._client_quote = record, entry.unknown, entry.client_quote
         self.form.fill(entry.texts)
-        with QSignalBlocker(self.unknown), QSignalBlocker(self.margin):
-            self.unknown.choose(entry.unknown)
-            self.margin.setText(entry.margin)
+        self.margin.setText(entry.margin)
         self.form.verticalScrollBar().setValue(0)
-        self.about.setText(
-            f"{record.id}, version {record.version}, {record.status}" if record else ""
+        state = record and f"{record.id}\n" + (
+            f"version {record.version}" if record.status == "live" else record.status
         )
+        self.about.setText(state or entry.client_quote)
         self.amend.setVisible(record is not None and record.status == "live")
         self.book.setText("Book as new" if record else "Book")
+        restyle(self.book, "role", "" if record else "primary")
         self.skip.setVisible(bool(self.queue))
         self.skip.setText(f"Next ({len(self.queue)})")
         self._changed()
 
-    def show_trades(self, trades: Sequence[Trade | Record]) -> None:
-        first, *rest = trades
-        self.queue = [each.trade if isinstance(each, Record) else each for each in rest]
-        record = first if isinstance(first, Record) else None
-        self.show_entry(
-            Entry(texts_of(first.trade if isinstance(first, Record) else first), ""), record
-        )
+    def show_trades(self, openings: Sequence[Opening]) -> None:
+        first, *self.queue = openings
+        self.show_entry(entry_of(first), first if isinstance(first, Record) else None)
 
-    def _next(self) -> None:
-        self.show_trades(self.queue)
+    def take_terms(self, texts: Mapping[str, str]) -> None:
+        for key, text in texts.items():
+            self.form.put(key, text)
+        self._solved = "" if texts.get(self._solved) else self._solved
+        self._changed()
+
+    def _read_line(self) -> None:
+        try:
+            self.desk.ticket_wanted.emit(
+                [read_line(self.line.text(), self.desk.inputs.conventions)]
+            )
+        except InputError as error:
+            self.banner.say(error)
+        else:
+            self.line.selectAll()
 
     def _preset_picked(self) -> None:
         if name := self.presets.value:
@@ -149,7 +183,7 @@ class Ticket(Pane):
         if self._solved and self.quotation:
             self.form.put(
                 self._solved,
-                texts_of(self._dealt(self.quotation, self._solved)).get(self._solved, ""),
+                as_text(round(getattr(self.quotation.trade, self._solved), DEALT_DECIMALS)),
             )
         self._solved = self.unknown.value
         if self._solved:
@@ -167,18 +201,28 @@ class Ticket(Pane):
             self._solved = ""
         elif key == "rate" and key not in texts and not self._solved:
             self._solved = key
-        with QSignalBlocker(self.unknown):
-            self.unknown.choose(self._solved)
         self._changed()
 
     def _changed(self) -> None:
+        with QSignalBlocker(self.unknown):
+            self.unknown.choose(self._solved)
         self._books_when_priced = False
-        self.margin.setEnabled(bool(self._solved))
+        self._draft.start()
         self.follow()
+
+    def _keep_draft(self) -> None:
+        unchanged = self.record is not None and self.entry == entry_of(self.record)
+        keep_draft(self.desk, self.kind.name, None if unchanged else self.entry, self.record)
+
+    def flush(self) -> None:
+        """Keep the draft now, before the book closes."""
+        if self._draft.isActive():
+            self._draft.stop()
+            self._keep_draft()
 
     def wait(self) -> None:
         super().wait()
-        for view in self.findChildren(Pane):
+        for view in self.tabs.views:
             view.wait()
 
     def refresh(self) -> None:
@@ -195,16 +239,15 @@ class Ticket(Pane):
         self.quotation = quotation
         self.form.show_echo(quotation.echo if quotation else {}, self._solved)
         self.strip.show_figures(quotation.figures if quotation else {})
-        beside = self.form.show_error(error)
+        beside = self.form.show_error(error) and not self.form.hides_error
         restyle(self.margin, "wrong", bool(error and error.field == "margin"))
         self.estimate.setVisible(isinstance(error, MissingFixingError))
-        self.settle(
-            error if not beside or self.form.hides_error else "",
-            quotation.notes if quotation else [],
-        )
+        self.settle("" if beside else self.form.worded(error), quotation.notes if quotation else [])
         for control in (self.book, self.amend):
-            control.setEnabled(quotation is not None and not self.desk.problem)
-        for view in self.findChildren(Pane):
+            control.setEnabled(
+                bool(quotation) and not (self.desk.problem or self.desk.is_read_only)
+            )
+        for view in self.tabs.views:
             view.follow()
         if self._books_when_priced and not self.is_stale:
             self.book_it()
@@ -216,44 +259,37 @@ class Ticket(Pane):
         """For a tab: the work that makes its content from the price on show."""
         return partial(make, self.quotation) if self.quotation else None
 
-    def _estimate(self) -> None:
-        self.desk.estimate_fixings([read_trade(self.kind, self.entry)])
-
-    @staticmethod
-    def _dealt(quotation: Quotation, solved: str) -> Trade:
-        trade = quotation.trade
-        return (
-            trade.but(**{solved: round(getattr(trade, solved), _DEALT_DECIMALS)})
-            if solved
-            else trade
-        )
-
     def dealt(self) -> Callable[[], Trade] | None:
         """The work that gives the trade as it would be booked."""
         solved = self._solved
-        return self.source(lambda quotation: pin(self._dealt(quotation, solved), quotation.market))
+        return self.source(lambda quotation: dealt(quotation.trade, quotation.market, solved))
+
+    def _estimate(self) -> None:
+        self.desk.estimate_fixings([read_trade(self.kind, self.entry)])
 
     def book_it(self) -> None:
         """Only the price of what is on screen is ever booked, so this waits for it if need be."""
         self._books_when_priced = self.is_stale
-        if self.is_stale or not self.book.isEnabled() or not (dealt := self.dealt()):
+        if self.is_stale or not self.book.isEnabled() or not (work := self.dealt()):
             return
         with telling(self):
-            trade = dealt()
-            if self.record:
-                trade = trade.but(
-                    id="" if trade.id == self.record.id else trade.id,
-                    trade_date=self.desk.inputs.quotes.date,
-                )
-            (record,) = add_trades(self.desk.book, [trade])
+            trade, book = work(), self.desk.book
+            if self.record or self._client_quote:
+                trade = trade.but(trade_date=self.desk.inputs.quotes.date)
+            if self.record and trade.id == self.record.id:
+                trade = trade.but(id="")
+            quoted = self._client_quote
+            record = (
+                book_client_quote(book, quoted, trade) if quoted else add_trades(book, [trade])[0]
+            )
             self._saved(record, f"Booked {record.id}")
 
     def _amend(self) -> None:
-        record, dealt, reason = self.record, self.dealt(), QLineEdit()
-        if record and dealt and not self.is_stale:
+        record, work, reason = self.record, self.dealt(), QLineEdit()
+        if record and work and not self.is_stale:
 
             def save() -> None:
-                saved = change(self.desk.book, record, reason.text(), dealt())
+                saved = change(self.desk.book, record, reason.text(), work())
                 self._saved(saved, f"Amended {saved.id}: now version {saved.version}")
 
             Form(self, f"Amend {record.id}", {"Reason": reason}, save, verb="Amend").ask()
@@ -262,3 +298,4 @@ class Ticket(Pane):
         self.desk.reload_trades()
         self.desk.told.emit(news)
         self.show_trades(self.queue or [record])
+        self.flush()

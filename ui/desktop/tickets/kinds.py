@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 from models.conventions import Conventions
 from models.legs import DayCountName, RollName, StubName
 from models.swaps import Swap
 from models.trades import Trade
-from ui.desktop.tickets.echoes import forward_echo, future_echo, swap_echo
+from ui.desktop.tickets import presets
+from ui.desktop.tickets.echoes import forward_echo, fra_echo, future_echo, swap_echo
 from ui.desktop.tickets.fields import Choices, Field, TicketKind
-from ui.reports.shorthand import parse_amount, parse_level, parse_number
+from ui.reports.shorthand import parse_amount, parse_level, parse_list, parse_number
 
 USUAL = ("", "Usual")
 _YES = (("true", "Yes"), ("false", "No"))
@@ -116,6 +118,7 @@ _AMORTISATION = Field(
         ("", "Bullet"),
         ("german", "German: equal principal"),
         ("french", "French: equal instalments"),
+        ("custom", "Custom: from a loan table"),
     ],
 )
 _FREQUENCIES = (USUAL, "28D", "1M", "3M", "6M", "1Y", ("once", "Once"))
@@ -141,6 +144,72 @@ _LEG_TERMS = (
         tip="The days that ICP growth is annualised over",
     ),
 )
+_RATES = partial(parse_list, read=parse_number)
+_LEG_RATES = (
+    Field(
+        "cms", "CMS tenor", tip="Pay the swap rate of this tenor, such as 5y. It needs a volatility"
+    ),
+    Field("in_arrears", "Term rate set", choices=[("", "In advance"), ("true", "In arrears")]),
+    Field(
+        "convexity", "CMS convexity", choices=[("", "Replication"), ("first-order", "First order")]
+    ),
+    Field(
+        "fixings", "Rates set, %", _RATES, tip="Of the first periods, in place of published fixings"
+    ),
+    Field(
+        "withholding",
+        "Withholding, %",
+        parse_number,
+        tip="A tax that interest is grossed up for",
+        hint="0",
+    ),
+)
+_STRUCTURE = (
+    Field(
+        "upfront",
+        "Upfront",
+        parse_amount,
+        tip="Received by the desk; negative if it pays",
+        hint="0",
+    ),
+    Field("upfront_date", "Upfront date", hint="Spot"),
+    Field(
+        "notionals",
+        "Balances",
+        partial(parse_list, read=parse_amount),
+        tip="One a period, such as 10mm 8mm 4x5mm",
+    ),
+    Field(
+        "amortisations",
+        "Repayments, %",
+        _RATES,
+        tip="One a period, adding up to 100, such as 4x0 4x25",
+    ),
+    Field(
+        "step",
+        "Step a period",
+        parse_number,
+        tip="Added to the rate in each period, in its unit",
+        hint="0",
+    ),
+    Field("steps", "Steps", _RATES, tip="One a period, added to the rate"),
+    Field(
+        "dates", "Period ends", partial(parse_list, read=str), tip="Where they follow no frequency"
+    ),
+    Field(
+        "vol",
+        "Volatility",
+        parse_number,
+        tip="For CMS and in arrears: bp a year if normal, % if lognormal",
+    ),
+    Field("vol_type", "Its type", choices=[("", "Normal, bp"), ("lognormal", "Lognormal, %")]),
+    Field("shift", "Its shift, %", parse_number, hint="0"),
+)
+_EXCHANGE = Field(
+    "exchange",
+    "Exchanges",
+    choices=[("", "At start and end"), ("final", "At the end only"), ("none", "None")],
+)
 _SCHEDULE = (
     Field("frequency", "Both legs pay", choices=_FREQUENCIES),
     Field("roll", "Roll", choices=[USUAL, *_named(get_args(RollName))]),
@@ -158,12 +227,6 @@ def _crosses(trade: Trade, conventions: Conventions) -> bool:
     )
 
 
-def _deal(instrument: str, notional: str, end: str, **terms: str) -> dict[str, str]:
-    """A preset. A double underscore in a key stands for the dot of a leg's term."""
-    given = {key.replace("__", "."): value for key, value in terms.items()}
-    return {"instrument": instrument, "notional": notional, "end": end, **given}
-
-
 IRS = TicketKind(
     name="irs",
     title="IRS builder",
@@ -174,16 +237,21 @@ IRS = TicketKind(
         _AMORTISATION,
         *_PARTY,
     ),
-    leg_fields=_LEG_TERMS,
-    more_fields=(*_SCHEDULE, *_RECORD),
-    presets={
-        "Cámara CLP": _deal("CLP-ICP", "10bn", "5y"),
-        "Cámara UF (TRA)": _deal("CLF-TRA", "300k", "5y"),
-        "F-TIIE": _deal("MXN-FTIIE", "200mm", "65x1"),
-        "TIIE 28": _deal("MXN-TIIE28", "200mm", "65x1"),
-        "SOFR": _deal("USD-SOFR", "10mm", "5y"),
+    leg_fields=(*_LEG_TERMS, *_LEG_RATES),
+    more_fields=(
+        *_STRUCTURE,
+        *_SCHEDULE,
+        Field("other_share", "Other notional, %", parse_number, tip="Of this leg's", hint="100"),
+        _EXCHANGE,
+        *_RECORD,
+    ),
+    presets=presets.IRS,
+    unknowns={
+        "rate": "Rate",
+        "other_rate": "Other leg",
+        "notional": "Notional",
+        "upfront": "Upfront",
     },
-    unknowns={"rate": "Rate", "other_rate": "Other leg", "notional": "Notional"},
     echo=swap_echo,
     suits=lambda trade, conventions: not _crosses(trade, conventions),
 )
@@ -200,30 +268,18 @@ CCS = replace(
         *_PARTY,
     ),
     leg_fields=(
-        *_LEG_TERMS,
+        *IRS.leg_fields,
         Field("resets", "Notional", choices=[("", "Constant"), ("true", "Resets")]),
     ),
-    more_fields=(
-        Field(
-            "exchange",
-            "Exchanges",
-            choices=[("", "At start and end"), ("final", "At the end only"), ("none", "None")],
-        ),
-        *IRS.more_fields,
-    ),
-    presets={
-        "ICP against SOFR": _deal("CLP-ICP-SOFR", "10bn", "10y"),
-        "UF against ICP": _deal("CLF-ICP", "300k", "10y"),
-        "UF against SOFR": _deal("CLF-SOFR", "500k", "10y"),
-        "F-TIIE against SOFR": _deal("MXN-FTIIE-SOFR", "200mm", "65x1"),
-    },
+    more_fields=(_EXCHANGE, *_STRUCTURE, *_SCHEDULE, *_RECORD),
+    presets=presets.CCS,
     unknowns={**IRS.unknowns, "fx": "Contract FX"},
     suits=_crosses,
 )
 
 FORWARD = TicketKind(
     name="forward",
-    title="Forwards",
+    title="FX and UF",
     product="fx-forward",
     fields=(
         Field("instrument", "Pair", choices=_pairs),
@@ -235,13 +291,32 @@ FORWARD = TicketKind(
         *_PARTY,
     ),
     more_fields=(replace(_START, label="Tenor from"), _FX_LAG, *_RECORD),
-    presets={
-        "USD/CLP, non-deliverable": _deal("USDCLP", "5mm", "3m", settlement="CLP"),
-        "UF (seguro de inflación)": _deal("CLFCLP", "200k", "1y", settlement="CLP"),
-        "USD/MXN": _deal("USDMXN", "5mm", "3m"),
-    },
+    presets=presets.FORWARD,
     unknowns={"rate": "Outright", "notional": "Notional"},
     echo=forward_echo,
+)
+
+FRA = TicketKind(
+    name="fra",
+    title="FRA",
+    product="fra",
+    fields=(
+        Field("instrument", "Calendar of", choices=_swaps(False)),
+        Field(
+            "index",
+            "Index",
+            choices=lambda c: [USUAL, *(n for n, i in c.indices.items() if i.kind == "term")],
+        ),
+        _BUY,
+        _NOTIONAL,
+        replace(_START, hint=""),
+        _END,
+        Field("rate", "Rate", parse_number),
+        *_PARTY,
+    ),
+    more_fields=_RECORD,
+    presets=presets.FRA,
+    echo=fra_echo,
 )
 
 FUTURE = TicketKind(
@@ -262,14 +337,12 @@ FUTURE = TicketKind(
         *_PARTY,
     ),
     more_fields=_RECORD,
-    presets={
-        "Three-month SOFR": {"instrument": "USD-SOFR", "notional": "100mm", "contract": "Z27"}
-    },
+    presets=presets.FUTURE,
     unknowns={"rate": "Price"},
     echo=future_echo,
 )
 
-KINDS = (IRS, CCS, FORWARD, FUTURE)
+KINDS = (IRS, CCS, FORWARD, FRA, FUTURE)
 
 
 def kind_for(trade: Trade, conventions: Conventions) -> TicketKind:

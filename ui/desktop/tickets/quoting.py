@@ -1,24 +1,26 @@
 """From a ticket's text to a priced trade, on the engine's thread. No Qt here."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from models.client_quotes import ClientQuote
 from models.errors import InputError
 from models.products import flat_terms, make_trade
+from models.records import Record
 from models.trades import Trade
 from pricing.curves.market import Market
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.measures import annuity_pv01
 from pricing.structuring.solving import Margin, margin_in_bp, priced, solve
 from ui.desktop.tickets.fields import TicketKind
-from ui.reports.shorthand import parse_margin
+from ui.reports.quick_entry import Line
+from ui.reports.shorthand import parse_margin, split_forward_start
 from ui.reports.table import number, trimmed
 
 # Where a search for each unknown starts. The contract FX starts from the market's.
 _SEEDS = {"rate": 1.0, "notional": 1e6}
-_FORWARD_START = re.compile(r"(\d+[ymwd])\s*x?\s*(\d+[ymwd])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Entry:
     # The key to solve for, or empty to value the terms as they are.
     unknown: str = "rate"
     margin: str = ""
+    # The saved client quote that it came from.
+    client_quote: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,32 +43,33 @@ class Quotation:
     figures: dict[str, tuple[str, str]]
     echo: dict[str, str]
     notes: list[str]
+    margin: Margin
 
     @property
     def market(self) -> Market:
         return self.risk.market
 
 
+# Whatever a ticket can be opened on.
+Opening = Trade | Record | Line | ClientQuote
+# Gives the work that applies a function to the price on show, or None while there is none.
+Source = Callable[[Callable[[Quotation], Any]], Callable[[], Any] | None]
+NO_PRICE = "There is no price yet."
+
+
+def as_text(value: Any) -> str:
+    """A term as it would be typed."""
+    if isinstance(value, list):
+        return " ".join(map(as_text, value))
+    if isinstance(value, float):
+        digits = (f"{value:,}" if abs(value) >= 1e6 else repr(value)).removesuffix(".0")
+        # A last zero keeps 1.234 from being asked about as a thousand.
+        return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def texts_of(trade: Trade) -> dict[str, str]:
-    def text(value: Any) -> str:
-        if isinstance(value, list):
-            return " ".join(map(text, value))
-        if isinstance(value, float):
-            # A last zero keeps 1.234 from being asked about as a thousand.
-            digits = repr(value).removesuffix(".0")
-            return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits))
-        return str(value).lower() if isinstance(value, bool) else str(value)
-
-    return {key: text(value) for key, value in flat_terms(trade).items() if key != "product"}
-
-
-def split_forward_start(text: str) -> tuple[str, str] | None:
-    """The start and length in 2y3y. With a shorter unit second, as in 1y3m, it is one tenor."""
-    found = _FORWARD_START.fullmatch(text.strip())
-    if not found:
-        return None
-    first, second = ("dwmy".index(part[-1].lower()) for part in found.groups())
-    return (found[1], found[2]) if first <= second or "x" in text.lower() else None
+    return {key: as_text(value) for key, value in flat_terms(trade).items() if key != "product"}
 
 
 def read_trade(kind: TicketKind, entry: Entry) -> Trade:
@@ -79,21 +84,23 @@ def read_trade(kind: TicketKind, entry: Entry) -> Trade:
     for key in ("start", "end"):
         if both := split_forward_start(terms.get(key, "")):
             terms["start"], terms["end"] = both
+    if terms.get("notionals"):
+        terms.setdefault("notional", terms["notionals"][0])
     if entry.unknown in _SEEDS:
         terms[entry.unknown] = _SEEDS[entry.unknown]
     return make_trade(terms)
 
 
 def quote(kind: TicketKind, entry: Entry, market: Market) -> Quotation:
-    trade = read_trade(kind, entry)
+    trade, margin = read_trade(kind, entry), Margin(*parse_margin(entry.margin))
     if entry.unknown:
-        trade = solve(trade, market, entry.unknown, Margin(*parse_margin(entry.margin)))
+        trade = solve(trade, market, entry.unknown, margin)
     valuation = priced(trade, market)
     risk = risk_of(valuation)
     echo = kind.echo(valuation)
     if entry.unknown:
         echo[f"{entry.unknown} hint"] = trimmed(getattr(trade, entry.unknown), 6, 2)
-    return Quotation(trade, risk, _figures(risk), echo, list(valuation.book.notes[0]))
+    return Quotation(trade, risk, _figures(risk), echo, list(valuation.book.notes[0]), margin)
 
 
 def _figures(risk: Risk) -> dict[str, tuple[str, str]]:
@@ -116,3 +123,20 @@ def _figures(risk: Risk) -> dict[str, tuple[str, str]]:
         figures["accrued"] = "Accrued", number(valuation.accrued[0], decimals)
         figures["clean"] = "Clean value", number(valuation.clean[0], decimals)
     return figures
+
+
+def entry_of(opening: Opening) -> Entry:
+    texts = texts_of(trade_of(opening))
+    if isinstance(opening, Line):
+        unknown = "" if opening.has_rate else "rate"
+        return Entry(
+            {k: text for k, text in texts.items() if k != unknown}, unknown, opening.margin
+        )
+    unbooked = isinstance(opening, ClientQuote) and not opening.booked_as
+    return Entry(
+        texts, "", "", opening.name if isinstance(opening, ClientQuote) and unbooked else ""
+    )
+
+
+def trade_of(opening: Opening) -> Trade:
+    return opening if isinstance(opening, Trade) else opening.trade

@@ -1,40 +1,119 @@
 """The tabs beside a ticket's terms."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from models.trades import Trade
 from pricing.cashflows import cash_flows
 from pricing.collateral import under_each_collateral
+from pricing.risk.ladder import Risk
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.panes.risk_views import HedgeView, LadderView, ScenariosView, SummaryView
-from ui.desktop.tickets.quoting import Quotation
+from ui.desktop.structuring.swap_tabs import LegsView, RecouponView
+from ui.desktop.tickets.client_quotes import SavedQuotesView
+from ui.desktop.tickets.fields import TicketKind
+from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
+from ui.desktop.tickets.term_sheet import TermSheetView
+from ui.desktop.widgets.basics import stack
+from ui.reports.quoting import client_table
 from ui.reports.table import Table
 from ui.reports.trades import collateral_table, compact_flows
 
-# Gives the work that applies a function to the price on show, or None while there is none.
-Source = Callable[[Callable[[Quotation], Any]], Callable[[], Any] | None]
-NO_PRICE = "There is no price yet."
+_SWAP_VIEWS: dict[str, dict[str, Callable[[Desk, Source], Pane]]] = {
+    "Value": {"By leg": LegsView},
+    "Quote": {"Recoupon": RecouponView},
+}
 
 
 def _flows(quotation: Quotation) -> Table:
-    market = quotation.market
-    return compact_flows(cash_flows([quotation.trade], market), market.context.conventions)
+    market, echo = quotation.market, quotation.echo
+    names = {leg: echo[f"{leg}.index"] for leg in ("quoted", "other") if f"{leg}.index" in echo}
+    return compact_flows(cash_flows([quotation.trade], market), market.context.conventions, names)
+
+
+def _client(quotation: Quotation) -> Table:
+    return client_table(quotation.risk.valuation, quotation.margin).without("key")
 
 
 def _collateral(quotation: Quotation) -> Table:
     return collateral_table(under_each_collateral(quotation.trade, quotation.market))
 
 
-def ticket_tabs(desk: Desk, source: Source) -> dict[str, Pane]:
-    def risk() -> Callable[[], Any] | None:
-        return source(lambda quotation: quotation.risk)
+class _Page(QWidget):
+    """A tab that makes its view when first shown. Most never are, so the start is quicker."""
 
-    return {
-        "Cash flows": TablePane(desk, lambda: source(_flows), NO_PRICE),
-        "Ladder": LadderView(desk, risk, drills=False),
-        "Risk": SummaryView(desk, risk),
-        "Hedge": HedgeView(desk, risk),
-        "Scenarios": ScenariosView(desk, risk),
-        "Collateral": TablePane(desk, lambda: source(_collateral), NO_PRICE),
-    }
+    def __init__(self, make: Callable[[], Pane]) -> None:
+        super().__init__()
+        self._make = make
+        self.view: Pane | None = None
+
+    def built(self) -> Pane:
+        if self.view is None:
+            self.view = self._make()
+            stack(self.view, owner=self)
+            self.view.show()
+        return self.view
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.built()
+
+
+class TicketTabs(QTabWidget):
+    def __init__(
+        self,
+        desk: Desk,
+        kind: TicketKind,
+        source: Source,
+        dealt: Callable[[], Callable[[], Trade] | None],
+    ) -> None:
+        super().__init__()
+
+        def risk() -> Callable[[], Risk] | None:
+            return source(lambda quotation: quotation.risk)
+
+        def table(make: Callable[[Quotation], Table]) -> Callable[[], Pane]:
+            return partial(TablePane, desk, partial(source, make), NO_PRICE)
+
+        def own(group: str) -> dict[str, Callable[[], Pane]]:
+            views = _SWAP_VIEWS[group] if kind.product == "swap" else {}
+            return {title: partial(view, desk, source) for title, view in views.items()}
+
+        groups: dict[str, dict[str, Callable[[], Pane]]] = {
+            "Cash flows": {"Cash flows": table(_flows)},
+            "Value": {"By collateral": table(_collateral), **own("Value")},
+            "Risk": {
+                "Ladder": partial(LadderView, desk, risk, drills=False),
+                "Summary": partial(SummaryView, desk, risk),
+                "Hedge": partial(HedgeView, desk, risk),
+                "Scenarios": partial(ScenariosView, desk, risk),
+            },
+            "Quote": {
+                "Client price": table(_client),
+                "Saved quotes": partial(SavedQuotesView, desk, dealt),
+                **own("Quote"),
+            },
+            "Term sheet": {"Term sheet": partial(TermSheetView, desk, dealt)},
+        }
+        self.pages: dict[str, tuple[QTabWidget, _Page]] = {}
+        for name, group in groups.items():
+            inner = QTabWidget(tabPosition=QTabWidget.TabPosition.South, tabBarAutoHide=True)
+            for title, make in group.items():
+                self.pages[title] = inner, _Page(make)
+                inner.addTab(self.pages[title][1], title)
+            self.addTab(inner, name)
+
+    @property
+    def views(self) -> list[Pane]:
+        """Those that have been shown so far."""
+        return [page.view for _, page in self.pages.values() if page.view]
+
+    def show_view(self, title: str) -> Pane:
+        inner, page = self.pages[title]
+        inner.setCurrentWidget(page)
+        self.setCurrentWidget(inner)
+        return page.built()
