@@ -27,8 +27,9 @@ class Language:
     code: str
     name: str
     locale: str
-    # For a date in a table.
-    date_pattern: str
+    # For a date in a table, and in a sentence.
+    short_pattern: str
+    long_pattern: str
 
     def __call__(self, message: str, **values: object) -> str:
         text = _catalogue(self.code).gettext(message) if message else ""
@@ -42,15 +43,15 @@ class Language:
         return number(value, decimals).translate(_separators(self.locale))
 
     def short_date(self, day: date) -> str:
-        return format_date(day, self.date_pattern, self.locale)
+        return format_date(day, self.short_pattern, self.locale)
 
     def long_date(self, day: date) -> str:
-        return format_date(day, "long", self.locale)
+        return format_date(day, self.long_pattern, self.locale)
 
 
 LANGUAGES = {
-    "en": Language("en", "English", "en_IE", "dd MMM yyyy"),
-    "es": Language("es", "Español", "es_CL", "dd-MM-yyyy"),
+    "en": Language("en", "English", "en", "dd MMM y", "d MMMM y"),
+    "es": Language("es", "Español", "es_CL", "dd-MM-y", "long"),
 }
 
 

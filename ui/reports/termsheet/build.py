@@ -55,8 +55,10 @@ def term_sheet(given: Trade, market: Market, edition: Edition) -> Sheet:
     subject = Subject(trade, found.deal, market, edition)
     describe, described = _PRODUCTS.get(trade.product, (describe_any, ()))
     description, (tables, estimated) = describe(subject, trade), flow_tables(subject)
+    # Today stands in for a trade date only where the trade is still to start.
+    begun = subject.deal.start[0] < market.context.today
     terms = [
-        *lines([(_("Trade date"), trade.trade_date)]),
+        *lines([(_("Trade date"), given.trade_date if begun else trade.trade_date)]),
         *description.terms,
         *other_terms(subject, described, pricing=False),
         *lines([(_("Collateral"), _collateral(subject))]),

@@ -180,7 +180,7 @@ def _table(
     payer, payee = subject.payer(stream.sign), subject.payer(-stream.sign)
     title = _(
         "%(leg)s: paid by %(payer)s, in %(currency)s",
-        leg=leg_name(_, stream.name) if len(streams) > 1 else _("Net payment"),
+        leg=leg_name(_, stream.name) if len(streams) > 1 else _("Settlement amount"),
         payer=payer,
         currency=currency_name(stream.currency),
     )
@@ -191,7 +191,7 @@ def _table(
     netted = stream.name == "other" and len({subject.paid_in(s.currency) for s in streams}) == 1
     notes = {
         _(
-            "Only the difference between the two legs is paid, in %(currency)s.", currency=paid_in
+            "Amounts due on the same day are netted, and paid in %(currency)s.", currency=paid_in
         ): netted,
         _("A negative amount is paid by %(payee)s.", payee=payee): either_way,
         _("Principal is paid on the period's end date, and interest on the payment date."): lagged,

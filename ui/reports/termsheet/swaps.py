@@ -210,10 +210,14 @@ def _fixing(subject: Subject, leg: Leg, start: Days, end: Days) -> tuple[str, in
     calendar, series, unit = context.calendar(index.calendar), leg.index_name, "%"
     if index.kind == "term":
         days = fixing_days(context, index, end if terms.in_arrears else start)
-        event = _("the end of each period") if terms.in_arrears else _("the start of each period")
+        event = (
+            _("the end date of each period")
+            if terms.in_arrears
+            else _("the start date of each period")
+        )
         lag = phrases.business_days(_, index.fixing_lag)
         when = _("%(days)s before %(event)s", days=lag, event=event)
-        when = when if lag else _("At %(event)s", event=event)
+        when = when if lag else _("On %(event)s", event=event)
         longer = leg.frequency == ONCE or (index.tenor and leg.frequency.years > index.tenor.years)
         if longer and not terms.in_arrears:
             when += _(", and again whenever the rate's term ends within it, compounding flat")
@@ -231,7 +235,7 @@ def _fixing(subject: Subject, leg: Leg, start: Days, end: Days) -> tuple[str, in
 def _payment_terms(subject: Subject, leg: Leg) -> Terms:
     _, tax, resets = subject.edition.language, leg.terms.withholding, ""
     if leg.terms.resets:
-        event = _("the start of each period")
+        event = _("the start date of each period")
         resets = phrases.conversion(subject, subject.deal.currency, leg.currency, event)
     return [
         (_("Notional resets at"), resets),
