@@ -31,6 +31,7 @@ class Pane(QWidget):
         self.outputs: list[Grid | LineChart | BarChart | QLabel] = []
         self.is_stale = True
         self._exposed = True
+        self._asked: object = None
         self._dimmer = QTimer(self, singleShot=True, interval=_DIM_AFTER_MS)
         self._dimmer.timeout.connect(partial(self._dim, True))
         desk.pending.connect(self.wait)
@@ -59,7 +60,8 @@ class Pane(QWidget):
             self.follow()
 
     def wait(self) -> None:
-        self.is_stale = True
+        # An answer to earlier inputs that arrives now must not pass for current.
+        self.is_stale, self._asked = True, None
         if not self._dimmer.isActive():
             self._dimmer.start()
 

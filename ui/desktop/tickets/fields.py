@@ -36,6 +36,7 @@ class TicketKind:
     # Keys that each of the two legs has, shown side by side.
     leg_fields: Sequence[Field] = ()
     more_fields: Sequence[Field] = ()
+    more_leg_fields: Sequence[Field] = ()
     # The keys that can be solved for, with their names.
     unknowns: Mapping[str, str] = field(default_factory=lambda: {"rate": "Rate"})
     # Whether a trade of this product belongs on this ticket rather than on a sibling.
@@ -43,7 +44,8 @@ class TicketKind:
 
     @property
     def all_fields(self) -> dict[str, Field]:
-        legs = {f"{leg}.{each.key}": each for each in self.leg_fields for leg in LEGS}
+        of_legs = (*self.leg_fields, *self.more_leg_fields)
+        legs = {f"{leg}.{each.key}": each for each in of_legs for leg in LEGS}
         return {each.key: each for each in (*self.fields, *self.more_fields)} | legs
 
 

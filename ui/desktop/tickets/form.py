@@ -28,6 +28,7 @@ class TicketForm(QScrollArea):
         self.echoes: dict[str, QLabel] = {}
         # Terms of a reopened trade that this ticket has no field for. They are kept.
         self._unseen: dict[str, str] = {}
+        self._sides: list[tuple[str, QLabel]] = []
         self._lines: dict[str, int] = {}
         self.error = label(role="wrong")
         self.error.setWordWrap(True)
@@ -41,9 +42,11 @@ class TicketForm(QScrollArea):
         self._line = 0
         self._add_terms(kind.fields)
         if kind.leg_fields:
-            self._add_legs(kind.leg_fields)
+            self._add_legs("Legs", kind.leg_fields)
         self._add_heading("More terms")
         self._add_terms(kind.more_fields)
+        if kind.more_leg_fields:
+            self._add_legs("Leg details", kind.more_leg_fields)
         self._grid.setRowStretch(self._line + 2, 1)
         self._grid.setColumnStretch(1, 1)
         self._grid.setColumnStretch(2, 1)
@@ -64,11 +67,11 @@ class TicketForm(QScrollArea):
                 self.echoes[field.key] = shrinking(label(role="dim"))
                 self._grid.addWidget(self.echoes[field.key], self._line, 2)
 
-    def _add_legs(self, fields: Sequence[Field]) -> None:
-        self._add_heading("Legs")
+    def _add_legs(self, heading: str, fields: Sequence[Field]) -> None:
+        self._add_heading(heading)
         for column, leg in enumerate(LEGS, 1):
-            self.echoes[leg] = shrinking(label(role="heading"))
-            self._grid.addWidget(self.echoes[leg], self._line, column)
+            self._sides.append((leg, side := shrinking(label(role="heading"))))
+            self._grid.addWidget(side, self._line, column)
         for field in fields:
             self._line += 2
             self._grid.addWidget(label(field.label, tip=field.tip), self._line, 0)
@@ -128,7 +131,7 @@ class TicketForm(QScrollArea):
             elif editor.itemData(0) == "" and key in echo:
                 # An empty choice is the instrument's own, so it reads as what that is.
                 editor.setItemText(0, "Usual" if editor.value else echo[key])
-        for key, beside in self.echoes.items():
+        for key, beside in (*self.echoes.items(), *self._sides):
             picked = self.editors.get(key)
             said_within = isinstance(picked, Chooser) and picked.itemData(0) == ""
             beside.setText("" if said_within else echo.get(key, ""))

@@ -132,6 +132,8 @@ _LEG_TERMS = (
     Field("frequency", "Frequency", choices=_FREQUENCIES),
     Field("day_count", "Day count", choices=[USUAL, *get_args(DayCountName)]),
     Field("interest", "Interest", choices=[("", "Linear"), ("compounded", "Compounded")]),
+)
+_LEG_DETAILS = (
     Field("pay_lag", "Pay lag", tip="Business days from the end of a period to its payment"),
     Field("decimals", "Rate decimals", tip="Of the settled rate as a fraction: 4 is 0.01%"),
     Field("lookback", "Lookback", tip="Business days. Each day keeps its own weight", hint="0"),
@@ -237,7 +239,8 @@ IRS = TicketKind(
         _AMORTISATION,
         *_PARTY,
     ),
-    leg_fields=(*_LEG_TERMS, *_LEG_RATES),
+    leg_fields=_LEG_TERMS,
+    more_leg_fields=(*_LEG_RATES, *_LEG_DETAILS),
     more_fields=(
         *_STRUCTURE,
         *_SCHEDULE,

@@ -1,13 +1,15 @@
 """Line and bar charts. They are built once and given new data, which is many times faster."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from pricing.arrays import Floats
 from pricing.dates.days import to_date
@@ -49,17 +51,18 @@ class _Numbers(pg.AxisItem):
 
 
 class _Chart(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, **axes: pg.AxisItem) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         # The stock menu offers an export that raises.
-        self.view = pg.PlotWidget(enableMenu=False, axisItems={"left": _Numbers("left")})
+        self.view = pg.PlotWidget(enableMenu=False, axisItems={"left": _Numbers("left"), **axes})
         self.plot = self.view.getPlotItem()
         self.plot.hideButtons()
         self.view.setMinimumSize(160, 90)
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.readout = shrinking(label(role="dim"))
-        stack(self.view, self.readout, owner=self).setSpacing(1)
+        self.box = stack(self.view, self.readout, owner=self)
+        self.box.setSpacing(1)
         self.view.scene().sigMouseMoved.connect(self._moved)
         self._paint_frame()
 
@@ -90,7 +93,11 @@ class LineChart(_Chart):
     def __init__(self) -> None:
         super().__init__()
         self.plot.showGrid(x=True, y=True, alpha=0.35)
-        self.legend = self.plot.addLegend(offset=(-6, -6), verSpacing=-6, labelTextSize="8pt")
+        # Above the plot, where it covers no line.
+        self.legend = pg.LegendItem(verSpacing=-8, horSpacing=2, labelTextSize="8pt")
+        self.legend.layout.setContentsMargins(0, 0, 0, 0)
+        self.plot.layout.removeItem(self.plot.titleLabel)
+        self.plot.layout.addItem(self.legend, 0, 1)
         self._cross = pg.InfiniteLine(angle=90)
         self._cross.hide()
         self.plot.addItem(self._cross, ignoreBounds=True)
@@ -126,9 +133,8 @@ class LineChart(_Chart):
             self.plot.removeItem(item)
         self.legend.clear()
         self.legend.setLabelTextColor(colour("text"))
-        ground = colour("panel")
-        ground.setAlpha(200)
-        self.legend.setBrush(ground)
+        longest = max((len(line.name) for line in self.lines), default=1)
+        self.legend.setColumnCount(max(self.width() // (34 + 6 * longest), 1))
         self._cross.setPen(colour("dim"))
         self._items = []
         for order, line in enumerate(self.lines):
@@ -143,6 +149,8 @@ class LineChart(_Chart):
             self.plot.addItem(nodes)
             self.legend.addItem(curve, escape(line.name))
             self._items.append((curve, nodes))
+        rows = -(-len(self.lines) // self.legend.columnCount)
+        self.plot.layout.setRowFixedHeight(0, 14 * rows + 6)
         self.plot.enableAutoRange()
 
     def point_at(self, x: float) -> None:
@@ -158,48 +166,82 @@ class LineChart(_Chart):
             self.readout.setText(f"{to_date(day)}   {'   '.join(values)}")
 
 
+class _Names(pg.AxisItem):
+    """A name under every bar, upright so that they all fit."""
+
+    def __init__(self) -> None:
+        super().__init__("bottom")
+        self.names: Sequence[str] = ()
+        self.setTicks([[]])
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        (low, high), width, line = self.range, self.width(), painter.fontMetrics().height()
+        every = int(0.8 * line * (high - low) / max(width, 1)) + 1
+        painter.setPen(colour("dim"))
+        painter.rotate(-90)
+        for place in range(0, len(self.names), every):
+            middle = (place - low) / (high - low) * width
+            box = QRectF(-self.height(), middle - line / 2, self.height() - 3, line)
+            painter.drawText(box, Qt.AlignmentFlag.AlignRight, self.names[place])
+
+
 class BarChart(_Chart):
     """Bars in named groups, as a ladder's buckets are by instrument."""
 
     picked = Signal(int)
+    # Among many bars, those under this share of the tallest only crowd the rest.
+    _MANY, _SLIGHT = 30, 0.02
 
     def __init__(self) -> None:
-        super().__init__()
+        self._names = _Names()
+        super().__init__(bottom=self._names)
         self.plot.showGrid(y=True, alpha=0.35)
         self.plot.setMouseEnabled(x=False, y=False)
-        self.legend = self.plot.addLegend(offset=(4, 2), verSpacing=-6, labelTextSize="8pt")
+        self._key = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        self.box.insertWidget(0, self._key)
         self._bars = pg.BarGraphItem(x=[], height=[], width=0.8, pen=pg.mkPen(None))
         self.plot.addItem(self._bars)
-        self._texts: list[str] = []
-        self._look: object = None
+        self._texts: dict[int, str] = {}
         self.view.scene().sigMouseClicked.connect(self._clicked)
 
     def show_bars(
         self, groups: Sequence[str], names: Sequence[str], values: Floats, caption: str
     ) -> None:
-        self._texts = [
-            f"{g} {n}   {number(v, 0 if abs(v) > 1e3 else 2)}"
-            for g, n, v in zip(groups, names, values, strict=True)
-        ]
-        x = np.arange(len(values))
-        if (look := (list(groups), list(names), colour("text").name())) != self._look:
-            self._look = look
-            order = {group: place for place, group in enumerate(dict.fromkeys(groups))}
-            brushes = [pg.mkBrush(series_colour(order[group])) for group in groups]
-            self._bars.setOpts(x=x, height=values, brushes=brushes)
-            middles = [(float(np.mean(x[np.array(groups) == group])), group) for group in order]
-            ticks = list(enumerate(names)) if len(order) == 1 else middles
-            self.plot.getAxis("bottom").setTicks([[], ticks])
-        else:
-            self._bars.setOpts(height=values)
-        self.readout.setText(caption)
+        floor = self._SLIGHT * np.abs(values).max() if len(values) > self._MANY else 0
+        shown = np.flatnonzero(np.abs(values) >= floor).tolist()
+        self._texts = {
+            i: f"{groups[i]} {names[i]}   {number(values[i], 0 if abs(values[i]) > 1e3 else 2)}"
+            for i in shown
+        }
+        inks = {g: series_colour(n) for n, g in enumerate(dict.fromkeys(groups[i] for i in shown))}
+        self._bars.setOpts(
+            x=np.arange(len(shown)), height=values[shown], brushes=[inks[groups[i]] for i in shown]
+        )
+        self.plot.setXRange(-0.6, max(len(shown), 6) - 0.4, padding=0)
+        # A date is named by its year and month.
+        self._names.names = [re.sub(r"^\d\d(\d\d-\d\d)-\d\d$", r"\1", names[i]) for i in shown]
+        self._names.setHeight(
+            max(map(self.fontMetrics().horizontalAdvance, self._names.names), default=0) + 6
+        )
+        self._names.update()
+        swatches = (
+            f"<span style='color:{ink.name()}'>■</span>&nbsp;{escape(g).replace('-', '&#8209;')}"
+            for g, ink in inks.items()
+        )
+        self._key.setText("&nbsp; ".join(swatches))
+        hidden = f". Under {self._SLIGHT:.0%}: not drawn" * (
+            len(shown) < len(values)
+        )
+        self.readout.setText(caption + hidden)
         self.set_stale(False)
 
+    def _at(self, x: float) -> int | None:
+        return list(self._texts)[round(x)] if 0 <= round(x) < len(self._texts) else None
+
     def point_at(self, x: float) -> None:
-        if 0 <= round(x) < len(self._texts):
-            self.readout.setText(self._texts[round(x)])
+        if (row := self._at(x)) is not None:
+            self.readout.setText(self._texts[row])
 
     def _clicked(self, event: pg.GraphicsScene) -> None:
-        place = round(self.plot.vb.mapSceneToView(event.scenePos()).x())
-        if 0 <= place < len(self._texts):
-            self.picked.emit(place)
+        if (row := self._at(self.plot.vb.mapSceneToView(event.scenePos()).x())) is not None:
+            self.picked.emit(row)
