@@ -7,11 +7,12 @@ import numpy as np
 from models.conventions import Index
 from pricing.arrays import Floats, Ints, Mask, distinct_rows, ragged, sum_by
 from pricing.context import Context
-from pricing.curves.recipes import Curve, fitted
+from pricing.curves.recipes import fitted
 from pricing.dates.days import Days
 from pricing.linear.flows import Remark
 from pricing.linear.fx import look_up_fixings
 from pricing.linear.legs import PERCENT
+from pricing.linear.observation import looking_back, repeated
 from pricing.terms import Terms
 
 
@@ -80,33 +81,24 @@ def overnight_growth(
         resume[running] = np.minimum(calendar.open_days[known + 1], finish)[same]
         remarks = [_spread(remark, running, same, len(chosen)) for remark in fixings.remarks]
 
-    # With a lookback, the rest is projected over a window of its own length, moved back.
-    moved = resume - calendar.advance(resume, -lookback)
     fixed = resume >= end
     locked = np.maximum(calendar.rank[end - 1] - lockout, first)
     free_until = np.maximum(calendar.open_days[locked], resume) if lockout else end
-    projected = project(context, index, past, resume - moved, free_until - moved, ~fixed)
+    projected = project(context, index, past, resume, free_until, ~fixed)
+    if lookback and projected:
+        rows, curve = projected[0].row, fitted(context, index.curve)
+        so_far = Terms(rows, past[rows])
+        projected = [
+            looking_back(so_far, curve, calendar, resume[rows], free_until[rows], lookback)
+        ]
     if lockout and projected:
         rows = projected[0].row
         ranks = locked[rows] + np.arange(lockout + 2)[:, None]
         edges = np.clip(calendar.open_days[ranks], start[rows], end[rows])
         nights = edges[1:] - edges[:-1]
         night, morning = calendar.open_days[ranks[:2] - lookback]
-        projected = _repeated(projected[0], fitted(context, index.curve), night, morning, nights)
+        projected = repeated(projected[0], fitted(context, index.curve), night, morning, nights)
     return Growth(past, accrued, fixed, projected, end - start, remarks)
-
-
-def _repeated(terms: Terms, curve: Curve, night: Days, morning: Days, nights: Ints) -> list[Terms]:
-    """Times the growth of one night's rate, compounded over each row of `nights`. That is a
-    polynomial in the night's own growth."""
-    weights = np.zeros((len(nights) + 1, len(terms)))
-    weights[0] = 1
-    for share in nights / (morning - night):
-        weights = weights * (1 - share) + np.roll(weights, 1, axis=0) * share
-    return [
-        terms.scaled(weight).times(curve, night, power).times(curve, morning, -power)
-        for power, weight in enumerate(weights)
-    ]
 
 
 def _spread(remark: Remark, rows: Ints, window: Ints, windows: int) -> Remark:

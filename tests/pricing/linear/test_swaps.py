@@ -119,11 +119,10 @@ def test_observation_rules_match_quantlib(seed, terms):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("lookback", [2, 5])
-def test_a_projected_lookback_is_within_a_third_of_a_basis_point_of_quantlib(seed, lookback):
-    # Projection moves a whole period back, where QuantLib moves each day.
-    for ours, _, fair in list(sofr_pairs(seed, 4, lookback=lookback)):
-        assert ours.par[0] == pytest.approx(fair, abs=0.3e-2)
+@pytest.mark.parametrize("terms", [{"lookback": 2}, {"lookback": 5, "lockout": 2}], ids=str)
+def test_a_projected_lookback_matches_quantlib(seed, terms):
+    for ours, expected, _ in list(sofr_pairs(seed, 4, **terms)):
+        assert ours.npv[0] == pytest.approx(expected, abs=CENT)
 
 
 @pytest.mark.parametrize("terms", [{"lookback": 5}, {"lookback": 2, "lockout": 3}], ids=str)
