@@ -49,6 +49,8 @@ def parse_tenor(text: str) -> Tenor:
     code = text.replace(" ", "").upper()
     if code.replace("/", "") in OVERNIGHTS:
         return Tenor(days=1, text=code.replace("/", ""))
+    if code == "SPOT":
+        return Tenor(text=code)
     if lunar := _LUNAR.fullmatch(code):
         tenor = Tenor(days=28 * int(lunar[1]), text=f"{int(lunar[1])}x1")
     elif (span := _SPAN.fullmatch(code)) and any(span.groups()[1:]):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import isfinite
 
 from models.client_quotes import ClientQuote
+from models.swaps import Swap
 from models.trades import Trade
 from pricing.booking import pin
 from pricing.curves.market import Market
@@ -39,9 +40,12 @@ def client_prices(valuation: Valuation, margin: Margin) -> ClientPrices:
 
 
 def dealt(trade: Trade, market: Market, solved: str = "") -> Trade:
-    """The trade as it would be booked, with the term that was `solved` for rounded."""
+    """The trade as it would be booked. What was `solved` for, and a market `fx`, are rounded."""
     rounded = {solved: round(getattr(trade, solved), DEALT_DECIMALS)} if solved else {}
-    return pin(trade.but(**rounded), market)
+    pinned = pin(trade.but(**rounded), market)
+    if isinstance(pinned, Swap) and pinned.fx and pinned.fx != getattr(trade, "fx", None):
+        return pinned.but(fx=round(pinned.fx, DEALT_DECIMALS))
+    return pinned
 
 
 def client_quote(trade: Trade, market: Market) -> ClientQuote:

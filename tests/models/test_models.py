@@ -18,6 +18,7 @@ from tests.support import swap
         ("13x1", 0, 364),
         ("o/n", 0, 1),
         ("-3M", -3, 0),
+        ("spot", 0, 0),
     ],
 )
 def test_tenors(text, months, days):
