@@ -1,12 +1,21 @@
 """A trade as the book keeps it: one version for every change."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal
 
 from models.products import flat_terms
 from models.trades import Trade
 
 Status = Literal["live", "cancelled", "unwound", "matured"]
+
+
+@dataclass(frozen=True, slots=True)
+class Payment:
+    """What changed hands for an unwind. A positive amount was received."""
+
+    currency: str
+    amount: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +27,9 @@ class Record:
     saved_at: str = ""
     user: str = ""
     reason: str = ""
+    # The day of an unwind or of maturity. Any other change corrects the trade from its start.
+    effective: date | None = None
+    payment: Payment | None = None
 
     @property
     def id(self) -> str:

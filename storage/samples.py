@@ -45,6 +45,10 @@ COMDER = Sample("comder", "ComDer, 26 January 2021", "ComDer", Settings(interpol
 SAMPLES = {sample.name: sample for sample in (ILLUSTRATIVE, COMDER)}
 
 
+def sample_of(book: BookFile) -> Sample | None:
+    return SAMPLES.get(documents(book, "desk").get("sample", ""))
+
+
 def is_sample(book: BookFile) -> bool:
     return "sample" in documents(book, "desk")
 
@@ -54,6 +58,9 @@ def fill_with_sample(book: BookFile, sample: Sample, conventions: Conventions) -
     if is_sample(book):
         return
     with book.writing():
+        # Another window may have filled it while this one waited for the lock.
+        if is_sample(book):
+            return
         put(book, "desk", "sample", sample.name)
         save_settings(book, sample.settings)
         save_quotes(book, sample.quotes(conventions))

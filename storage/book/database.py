@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
@@ -33,17 +34,18 @@ class StorageError(InputError):
 class BookFile:
     """One connection, for one thread."""
 
-    def __init__(self, path: Path | str, create: bool = False) -> None:
+    def __init__(self, path: Path | str, create: bool = False, checked: bool = False) -> None:
+        """A book that another connection has `checked` opens without being read through."""
         self.path = Path(path)
         if not create and not self.path.exists():
             raise StorageError(f"There is no book at {self.path}")
         with self.guarded():
-            self.db = Database(
-                sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None)
-            )
+            self.db = Database(_connect(self.path))
         try:
             with self.guarded():
-                self._upgrade()
+                if not checked:
+                    self._upgrade()
+                self.db.execute("pragma synchronous = full")
         except StorageError:
             self.close()
             raise
@@ -58,13 +60,14 @@ class BookFile:
         self.db.close()
 
     @contextmanager
-    def guarded(self) -> Iterator[None]:
+    def guarded(self, path: Path | None = None) -> Iterator[None]:
+        """`path` is the file to blame, where it is not the book."""
         try:
             yield
         except sqlite3.Error as error:
             kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
             cause = _CAUSES.get(kind, f"cannot be used: {error}")
-            raise StorageError(f"{self.path} {cause}. Nothing was changed") from error
+            raise StorageError(f"{path or self.path} {cause}. Nothing was changed") from error
 
     @contextmanager
     def writing(self) -> Iterator[Database]:
@@ -94,9 +97,11 @@ class BookFile:
         """A whole copy, even while others write. Copying the file itself can miss recent work."""
         if target.resolve() == self.path.resolve():
             raise StorageError("A backup needs a name of its own")
+        if _journal(target).exists():
+            raise StorageError(f"{target} is a book in use. Give the backup another name")
         partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
         try:
-            with self.guarded(), closing(sqlite3.connect(partial)) as copy:
+            with self.guarded(target), closing(sqlite3.connect(partial)) as copy:
                 self.db.conn.backup(copy)
                 copy.execute("pragma journal_mode = delete")
             partial.replace(target)
@@ -107,17 +112,20 @@ class BookFile:
 
     def restore(self, backup: Path) -> Path:
         """Replace the book by a backup. Returns the copy that is first made of the book."""
-        with self.guarded(), closing(_read_only(backup)) as source:
+        if backup.resolve() == self.path.resolve():
+            raise StorageError(f"{backup} is the book itself: choose one of its backups")
+        with self.guarded(backup), closing(_read_only(backup)) as source:
             _applied(source, backup, thorough=True)
             kept = self._keep_copy("before-restore")
-            source.backup(self.db.conn)
-            self._upgrade()
+            with self.guarded():
+                source.backup(self.db.conn)
+                self._upgrade()
         return kept
 
     def _keep_copy(self, occasion: str) -> Path:
-        target = self.path.with_name(
-            f"{self.path.stem}.{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}.db"
-        )
+        if not os.access(self.path, os.W_OK):
+            raise StorageError(f"{self.path} is read-only, and would have to be rewritten")
+        target = _beside(self.path, occasion)
         self.back_up(target)
         return target
 
@@ -126,10 +134,58 @@ class BookFile:
         if len(applied) < len(_steps()):
             if applied:
                 self._keep_copy("before-upgrade")
-            self.db.enable_wal()
+            self._enable_wal()
             with self.writing() as db:
                 migrations.apply(db)
-        self.db.execute("pragma synchronous = full")
+
+    def _enable_wal(self) -> None:
+        """SQLite does not wait for this lock, and two programs may make one book at once."""
+        for attempts_left in reversed(range(100)):
+            try:
+                self.db.conn.execute("pragma journal_mode = wal")
+                return
+            except sqlite3.OperationalError as error:
+                if not (attempts_left and error.sqlite_errorname.startswith("SQLITE_BUSY")):
+                    raise
+                time.sleep(0.05)
+
+
+def restore_file(path: Path, backup: Path) -> Path | None:
+    """Restore a book even if it is damaged or lost. Returns where the old one is kept."""
+    try:
+        with BookFile(path) as book:
+            return book.restore(backup)
+    except StorageError as error:
+        if path.exists() and f"{path} {_CAUSES['SQLITE_CORRUPT']}" not in str(error):
+            raise
+    # The backup is known to be sound before the damaged file is moved.
+    with BookFile(":memory:", create=True) as held:
+        with held.guarded(backup), closing(_read_only(backup)) as source:
+            _applied(source, backup, thorough=True)
+            source.backup(held.db.conn)
+        kept = _beside(path, "damaged")
+        try:
+            for old, new in ((path, kept), (_journal(path), _journal(kept))):
+                if old.exists():
+                    old.rename(new)
+        except OSError as error:
+            raise StorageError(f"Cannot move {path}: {error.strerror}") from None
+        held.back_up(path)
+    return kept if kept.exists() else None
+
+
+def _beside(path: Path, occasion: str) -> Path:
+    return path.with_name(f"{path.stem}.{occasion}-{datetime.now():%Y%m%d-%H%M%S-%f}.db")
+
+
+def _journal(path: Path) -> Path:
+    return path.with_name(f"{path.name}-wal")
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    if path.is_file() and not os.access(path, os.W_OK):
+        return _read_only(path)
+    return sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
 
 
 def _steps() -> list[str]:
@@ -138,7 +194,10 @@ def _steps() -> list[str]:
 
 
 def _read_only(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+    """In a folder that cannot be written there is no room for SQLite's lock files."""
+    sealed = not (os.access(path.parent, os.W_OK) or _journal(path).exists())
+    address = f"{path.resolve().as_uri()}?mode=ro{'&immutable=1' * sealed}"
+    return sqlite3.connect(address, uri=True, timeout=_BUSY_SECONDS, isolation_level=None)
 
 
 def _applied(connection: sqlite3.Connection, path: Path, thorough: bool = False) -> list[str]:

@@ -35,3 +35,15 @@ def trades_quotes_and_fixings(db: Database) -> None:
         "create table documents (kind text not null, name text not null, body text not null,"
         " primary key (kind, name))"
     )
+
+
+@migrations()
+def unwinds_and_snapshots(db: Database) -> None:
+    for column in ("effective text", "cash_currency text", "cash real"):
+        db.execute(f"alter table trades add column {column}")
+    db.execute("create index trades_effective on trades (effective) where effective is not null")
+    db.execute(
+        "create table snapshots (number integer primary key, date text not null,"
+        " taken_at text not null, user text not null, totals text not null, body blob not null)"
+    )
+    _append_only(db, "snapshots")

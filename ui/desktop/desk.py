@@ -202,7 +202,7 @@ class Desk(QObject):
         self.selection_changed.emit()
 
     def reload_trades(self) -> None:
-        records = current_records(self.book, self.inputs.holdings.records)
+        records = current_records(self.book)
         self.update(holdings=Holdings(tuple(records)))
 
     def follow_other_writers(self) -> None:

@@ -14,9 +14,10 @@ from pricing.arrays import Ints
 from pricing.book import compile_book
 from pricing.curves.checks import Repricing, market_notes, repricing
 from pricing.curves.market import Market, build_market
+from pricing.history.days import trade_figures
 from pricing.risk.ladder import Risk, risk_of
 from pricing.valuation import value_book
-from ui.reports.blotter import live_figures, live_rows, terms_table, with_values
+from ui.reports.blotter import live_rows, terms_table, with_values
 from ui.reports.table import Table
 
 
@@ -87,7 +88,7 @@ def evaluate(inputs: Inputs, previous: State | None) -> State:
         if previous and unchanged
         else terms_table(holdings.records, conventions, book)
     )
-    figures = live_figures(risk, inputs.with_par)
+    figures = trade_figures(risk, inputs.with_par)
     blotter = with_values(terms, conventions, holdings.live, risk.currency, figures)
     fit = None if problem else repricing(market)
     return State(inputs, problem, risk, fit, market_notes(market), terms, blotter)

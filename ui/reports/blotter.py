@@ -13,12 +13,13 @@ from models.records import Record
 from pricing.arrays import Floats, Ints, Mask, sum_by
 from pricing.book import Book
 from pricing.dates.days import day_number
-from pricing.risk.ladder import Risk, parallel_move
+from pricing.history.admission import is_loose
 from ui.reports.risk import DV01_TIP
 from ui.reports.table import Column, Table, dates, decimals_of, numbers, texts
 from ui.reports.trades import remarks
 
 GROUPS = ("book", "counterparty", "product", "instrument", "currency")
+_LOOSE = "Its dates or exchange rate follow the market until the next snapshot"
 
 
 def live_rows(records: Sequence[Record]) -> Ints:
@@ -44,6 +45,9 @@ def terms_table(
         live = live_rows(records)
         said[live] = remarks(book)
         end[live] = np.where(book.failed, end[live], book.facts.end)
+    for row, record in enumerate(records):
+        if record.status == "live" and is_loose(record.trade, conventions):
+            said[row] = "; ".join(filter(None, [said[row], _LOOSE]))
     notional = np.array([trade.notional for trade in trades])
     columns = [
         texts("id", "Id", [trade.id for trade in trades]),
@@ -99,18 +103,6 @@ def with_values(
     ]
     at = [each.key for each in terms.columns].index("status")
     return replace(terms, columns=[*terms.columns[:at], *values, *terms.columns[at:]])
-
-
-def live_figures(risk: Risk, with_par: bool = True) -> dict[str, Floats]:
-    """The par rate is optional, because some swaps must be compiled again to find it."""
-    valuation = risk.valuation
-    return {
-        "npv": valuation.npv,
-        "value": valuation.npv_in(risk.currency),
-        "dv01": risk.by_trade(parallel_move(risk.market)),
-        "accrued": valuation.accrued,
-        "clean": valuation.clean,
-    } | ({"par": valuation.par} if with_par else {})
 
 
 def grouped(table: Table, key: str) -> Table:

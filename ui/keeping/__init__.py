@@ -1,0 +1,1 @@
+"""Book-keeping that joins pricing to storage, for both the window and the commands. No Qt."""
