@@ -29,6 +29,10 @@ def trade_figures(risk: Risk, with_par: bool = True) -> dict[str, Floats]:
     } | ({"par": valuation.par} if with_par else {})
 
 
+def totals_of(risk: Risk) -> Totals:
+    return Totals(risk.currency, risk.npv, risk.dv01, len(risk.rows), int(risk.left_out.sum()))
+
+
 def known_fixings(context: Context) -> Fixings:
     """Without those published after the market's date."""
     last = {name: to_date(context.known_until(name)) for name in context.fixings.series}
@@ -52,7 +56,7 @@ def make_snapshot(records: Sequence[Record], risk: Risk, remarks: Sequence[str])
         settings=context.settings,
         conventions=context.conventions,
         records=tuple(records),
-        totals=Totals(risk.currency, risk.npv, risk.dv01, len(remarks), int(risk.left_out.sum())),
+        totals=totals_of(risk),
         figures={name: values.tolist() for name, values in trade_figures(risk).items()},
         remarks=remarks,
         ladder=[Bucket(*pillar.quote.key, dv01) for pillar, dv01 in risk.ladder],

@@ -148,7 +148,10 @@ def _market_causes(pnl: Pnl, worth: _Worth) -> Iterator[tuple[Cause, Floats]]:
     yield CARRY, carried - start
     base = build_market(quotes, conventions, new.context.fixings, settings)
     fixed = worth.on(base)
+    noise = 0.5 * 10.0 ** -conventions.currencies[pnl.currency].decimals
     for moves in MOVES:
         for cause, market in moves(base, new):
-            yield cause, worth.on(market) - fixed
+            # A curve that no trade reads still moves values by the solver's last digits.
+            if (np.abs(change := worth.on(market) - fixed) > noise).any():
+                yield cause, change
     yield FIXINGS, fixed - carried

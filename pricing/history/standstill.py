@@ -8,8 +8,7 @@ import numpy as np
 from models.conventions import FxRule
 from models.errors import InputError
 from models.fixings import Fixing, Fixings
-from models.quotes import Quote, Quotes
-from models.settings import Side
+from models.quotes import Quote, Quotes, Side
 from pricing.curves.market import Market, build_market
 from pricing.dates.days import day_number
 from pricing.dates.schedules import Rolling, add_tenor

@@ -1,6 +1,6 @@
 """What every pane shows: the inputs, and what the engine made of them. No Qt here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from models.conventions import Conventions
@@ -9,21 +9,26 @@ from models.fixings import Fixings
 from models.quotes import Quotes
 from models.records import Record
 from models.settings import Settings
+from models.snapshots import Snapshot, Totals
 from models.trades import Trade
 from pricing.arrays import Ints
 from pricing.book import compile_book
 from pricing.curves.checks import Repricing, market_notes, repricing
 from pricing.curves.market import Market, build_market
-from pricing.history.days import trade_figures
+from pricing.history.days import totals_of, trade_figures
 from pricing.risk.ladder import Risk, risk_of
 from pricing.valuation import value_book
+from storage.book.trades import Mark
 from ui.reports.blotter import live_rows, terms_table, with_values
+from ui.reports.days import stored_blotter
 from ui.reports.table import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
     records: tuple[Record, ...]
+    # How far the book had been read.
+    mark: Mark = ()
 
     @cached_property
     def live(self) -> Ints:
@@ -44,6 +49,8 @@ class Inputs:
     # The currency that totals and risk are shown in; None picks one that suits the book.
     currency: str | None = None
     with_par: bool = False
+    # The stored day that these inputs are from, if it is not the live one.
+    past: Snapshot | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +68,26 @@ class State:
     def market(self) -> Market | None:
         return self.risk.market if self.risk else None
 
+    @property
+    def totals(self) -> Totals | None:
+        if self.inputs.past:
+            return self.inputs.past.totals
+        return totals_of(self.risk) if self.risk and self.risk.rows.any() else None
+
 
 def evaluate(inputs: Inputs, previous: State | None) -> State:
     """Everything that follows a keystroke. Whatever `previous` has compiled is reused."""
+    if previous and previous.inputs.past is not inputs.past:
+        # One day's market must never stand in for another's.
+        previous = None
+    state = _worked_out(inputs, previous)
+    if inputs.past is None:
+        return state
+    stored = previous.blotter if previous else stored_blotter(inputs.past)
+    return replace(state, terms=stored, blotter=stored)
+
+
+def _worked_out(inputs: Inputs, previous: State | None) -> State:
     market, problem = previous.market if previous else None, None
     try:
         market = build_market(

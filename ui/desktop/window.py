@@ -1,18 +1,17 @@
-"""The main window: docked panes, menus and the status line."""
+"""The main window: docked panes and the status line."""
 
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QMainWindow,
-    QMenu,
     QProgressBar,
-    QTabBar,
     QTabWidget,
+    QToolBar,
     QWidget,
 )
 
@@ -21,22 +20,23 @@ from models.records import Record
 from models.trades import Trade
 from storage.book.database import BookFile
 from storage.home import home
-from storage.samples import SAMPLES, Sample
+from storage.samples import Sample
 from ui.desktop.books import open_sample
 from ui.desktop.desk import Desk
+from ui.desktop.menus import Menus
 from ui.desktop.panes.blotter import BlotterPane
 from ui.desktop.panes.curves import CurvesPane
 from ui.desktop.panes.fixings import FixingsPane
+from ui.desktop.panes.history import HistoryPane
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.quotes import QuotesPane
 from ui.desktop.panes.risk import RiskPane
-from ui.desktop.preferences import edit_holidays, edit_settings
 from ui.desktop.theme import THEMES, apply_theme
 from ui.desktop.tickets.frame import Ticket
 from ui.desktop.tickets.kinds import KINDS, kind_for
-from ui.desktop.widgets.basics import action, button, label, restyle, shrinking
+from ui.desktop.widgets.basics import button, label, restyle, row, shrinking
 from ui.desktop.widgets.dialogs import BOOK_FILES, file_to_open, file_to_save, tell, telling
-from ui.desktop.workspaces import WORKSPACES, Workspaces
+from ui.desktop.workspaces import Workspaces
 from ui.reports.table import number
 
 
@@ -58,6 +58,7 @@ class Window(QMainWindow):
             CurvesPane(desk),
         )
         self.blotter, self.risk = BlotterPane(desk), RiskPane(desk)
+        self.history = HistoryPane(desk)
         self.tickets = {kind.name: Ticket(desk, kind) for kind in KINDS}
         panes: dict[str, tuple[str, Pane]] = {
             "quotes": ("Quotes", self.quotes),
@@ -66,12 +67,15 @@ class Window(QMainWindow):
             **{name: (ticket.kind.title, ticket) for name, ticket in self.tickets.items()},
             "blotter": ("Blotter", self.blotter),
             "risk": ("Risk", self.risk),
+            "history": ("History", self.history),
         }
         self.setDockNestingEnabled(True)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.docks = {name: self._dock(name, *pane) for name, pane in panes.items()}
         self.workspaces = Workspaces(self, self.docks, self.saved)
-        self._build_menus()
+        self.menus = Menus(self)
+        self.switcher = self.menus.switcher
+        self._build_past_bar()
         self._build_status()
 
         desk.ticket_wanted.connect(self.show_tickets)
@@ -79,6 +83,7 @@ class Window(QMainWindow):
         desk.failed.connect(partial(tell, self))
         desk.opened.connect(self._name_book)
         desk.changed.connect(self._show_status)
+        desk.pending.connect(self._show_past)
         desk.pending.connect(lambda: restyle(self.total, "stale", True))
         desk.long_engine.progressed.connect(self._show_progress)
         self._name_book()
@@ -86,7 +91,11 @@ class Window(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(self.screen().availableSize().boundedTo(QSize(1920, 1080)))
         self.workspaces.restore()
-        self._fit_titles()
+        self.fit_titles()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.workspaces.shown()
 
     def _dock(self, name: str, title: str, pane: Pane) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -97,66 +106,49 @@ class Window(QMainWindow):
         return dock
 
     def _fit_titles_soon(self) -> None:
-        QTimer.singleShot(0, self, self._fit_titles)
+        QTimer.singleShot(0, self, self.fit_titles)
 
-    def _fit_titles(self) -> None:
+    def fit_titles(self) -> None:
         """A pane in a tab needs no title bar as well, unless panes are being arranged."""
+        # A saved layout remembers whether this bar was up.
+        self._show_past()
         for dock in self.docks.values():
             tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
-            bare, old = tabbed and not self._arranging.isChecked(), dock.titleBarWidget()
+            bare, old = tabbed and not self.menus.arranging.isChecked(), dock.titleBarWidget()
             if bare != (old is not None):
                 dock.setTitleBarWidget(QWidget() if bare else None)  # type: ignore[arg-type]
                 if old is not None:
                     old.deleteLater()
 
-    def _build_menus(self) -> None:
-        bar, desk = self.menuBar(), self.desk
-        file = bar.addMenu("&File")
-        action(file, "&New book…", self.new_book, "Ctrl+N")
-        action(file, "Open &book…", self.open_book, "Ctrl+Shift+O")
-        for sample in SAMPLES.values():
-            action(file, f"Sample: {sample.title}", partial(self.open_sample, sample))
-        file.addSeparator()
-        action(file, "&Open quotes…", self.quotes.open_file, "Ctrl+O")
-        action(file, "Import &fixings…", self.fixings.open_file)
-        action(file, "Export quotes…", self.quotes.export)
-        action(file, "Export fixings…", self.fixings.export)
-        file.addSeparator()
-        action(file, "&Quit", self.close, "Ctrl+Q")
+    def _build_past_bar(self) -> None:
+        self.past_bar, self.past_note = QToolBar(self, movable=False), shrinking(label(role="note"))
+        self.past_bar.setObjectName("past")
+        self.past_bar.toggleViewAction().setVisible(False)
+        holder = QWidget()
+        revalue = button("Revalue", self._revalue, "Value this day again, and show any difference")
+        leave = button("Back to the live book", self.desk.leave_day, role="primary")
+        row(self.past_note, revalue, leave, owner=holder).setStretch(0, 1)
+        self.past_bar.addWidget(holder)
+        self.addToolBar(self.past_bar)
 
-        market = bar.addMenu("&Market")
-        for made, keys in (
-            (desk.undo.createUndoAction(self), QKeySequence.StandardKey.Undo),
-            (desk.undo.createRedoAction(self), QKeySequence.StandardKey.Redo),
-        ):
-            made.setShortcuts(keys)
-            market.addAction(made)
-        market.addSeparator()
-        action(market, "&Settings…", partial(edit_settings, self, desk), "Ctrl+,")
-        action(market, "&Holidays…", partial(edit_holidays, self, desk))
-        action(market, "&Estimate missing fixings", desk.estimate_fixings)
-        self._build_view_menu(bar.addMenu("&View"))
+    def _show_past(self) -> None:
+        past = self.desk.past
+        self.past_bar.setVisible(past is not None)
+        if past:
+            self.past_note.setText(
+                f"Read-only: {past.date} as it was stored. The blotter and the book's total are the"
+                " stored figures; other panes work from the stored inputs."
+            )
 
-    def _build_view_menu(self, view: QMenu) -> None:
-        self.switcher = QTabBar()
-        self.switcher.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        for place, name in enumerate(WORKSPACES):
-            self.switcher.addTab(name)
-            action(view, name, partial(self.switcher.setCurrentIndex, place), f"Ctrl+{place + 1}")
-        self.switcher.setCurrentIndex(list(WORKSPACES).index(self.workspaces.current))
-        self.switcher.currentChanged.connect(
-            lambda at: self.workspaces.switch(list(WORKSPACES)[at])
-        )
-        self.menuBar().setCornerWidget(self.switcher)
-        self._arranging = action(view, "&Arrange panes", self._fit_titles)
-        self._arranging.setCheckable(True)
-        action(view, "&Reset this layout", self.workspaces.reset)
-        view.addSeparator()
-        for place, (name, dock) in enumerate(self.docks.items(), 1):
-            action(view, dock.windowTitle(), partial(self.show_pane, name), f"Alt+{place % 10}")
-        view.addSeparator()
-        for theme in THEMES:
-            action(view, f"{theme.capitalize()} theme", partial(self.set_theme, theme))
+    def _revalue(self) -> None:
+        if past := self.desk.past:
+            self.history.pnl.shown.choose("revalued")
+            self.history.pnl.explain_day(past.date)
+            self.show_history("P&L")
+
+    def show_history(self, title: str) -> None:
+        self.history.show_view(title)
+        self.show_pane("history")
 
     def _build_status(self) -> None:
         self.market_name, self.total = (
@@ -201,18 +193,19 @@ class Window(QMainWindow):
             f"{settings.side}, {settings.interpolation}",
         ]
         flags = (
-            ["sample book"] * desk.is_sample
+            ["READ-ONLY"] * desk.is_read_only
+            + ["sample book"] * desk.is_sample
             + ["estimated fixings"] * estimated
             + ["STALE"] * bool(desk.problem and desk.market)
         )
         self.market_name.setText("  ·  ".join(parts + flags))
         restyle(self.market_name, "role", "wrong" if desk.problem and desk.market else "")
         text = ""
-        if state and (risk := state.risk) and risk.rows.any():
-            places = min(desk.inputs.conventions.currencies[risk.currency].decimals, 2)
-            npv, dv01 = number(risk.npv, places), number(risk.dv01, places)
-            text = f"Book  {risk.currency} {npv}    DV01  {dv01}"
-            text += f"    {risk.left_out.sum():,} left out" * bool(risk.left_out.any())
+        if totals := state and state.totals:
+            places = min(desk.inputs.conventions.currencies[totals.currency].decimals, 2)
+            npv, dv01 = number(totals.value, places), number(totals.dv01, places)
+            text = f"Book  {totals.currency} {npv}    DV01  {dv01}"
+            text += f"    {totals.left_out:,} left out" * bool(totals.left_out)
         self.total.setText(text)
         restyle(self.total, "stale", desk.is_stale)
 

@@ -3,22 +3,27 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 # Raise it when the panes change, so that a saved layout cannot hide a new one.
-_VERSION = 1
+_VERSION = 2
 
 
 # Columns with their widths in %; in each, places with their heights; in each, panes as tabs.
 Layout = Sequence[tuple[int, Sequence[tuple[int, Sequence[str]]]]]
 
-_TICKETS = ("irs", "ccs", "forward", "future")
+# Stands for every pane that no workspace names: the tickets, and any added later.
+_OTHERS = "*"
+_TICKETS = ("irs", _OTHERS)
 _MARKET = 28, ((54, ("quotes", "fixings")), (46, ("curves",)))
 WORKSPACES: Mapping[str, Layout] = {
-    "Trading": (_MARKET, (72, ((58, _TICKETS), (42, ("blotter", "risk"))))),
+    "Trading": (_MARKET, (72, ((58, _TICKETS), (42, ("blotter", "risk", "history"))))),
     "Structuring": (_MARKET, (72, ((100, _TICKETS),))),
-    "Review": (_MARKET, (72, ((48, ("blotter",)), (52, ("risk",))))),
+    "Review": (_MARKET, (72, ((48, ("blotter",)), (52, ("risk", "history"))))),
+}
+_NAMED = {
+    name for each in WORKSPACES.values() for _, places in each for _, its in places for name in its
 }
 
 
@@ -27,6 +32,7 @@ class Workspaces:
         self, window: QMainWindow, docks: Mapping[str, QDockWidget], saved: QSettings
     ) -> None:
         self._window, self._docks, self._saved = window, docks, saved
+        self._awaits_sizes = False
         name = str(saved.value("workspace", ""))
         self.current = name if name in WORKSPACES else next(iter(WORKSPACES))
 
@@ -59,6 +65,8 @@ class Workspaces:
             window.splitDockWidget(above, below, down)
             below.show()
         hosts = {name: panes[0] for _, places in layout for _, panes in places for name in panes}
+        if host := hosts.get(_OTHERS):
+            hosts |= {name: host for name in docks if name not in _NAMED}
         for name, dock in docks.items():
             if hosts.get(name) != name:
                 # A pane that the workspace leaves out waits, hidden, behind its largest one.
@@ -66,11 +74,24 @@ class Workspaces:
                     docks[hosts[name]] if name in hosts else columns[-1][0], dock
                 )
                 dock.setVisible(name in hosts)
-        for column, (_, places) in zip(columns, layout, strict=True):
-            window.resizeDocks(
-                column, [window.height() * share // 100 for share, _ in places], down
-            )
+        for column in columns:
             for dock in column:
                 dock.raise_()
+        self._awaits_sizes = not window.isVisible()
+        self._share_out()
+
+    def shown(self) -> None:
+        """Sizes that are asked for before the window is on screen do not hold."""
+        if self._awaits_sizes:
+            self._awaits_sizes = False
+            QTimer.singleShot(0, self._window, self._share_out)
+
+    def _share_out(self) -> None:
+        window, layout, docks = self._window, WORKSPACES[self.current], self._docks
+        for _, places in layout:
+            column = [docks[panes[0]] for _, panes in places]
+            heights = [window.height() * share // 100 for share, _ in places]
+            window.resizeDocks(column, heights, Qt.Orientation.Vertical)
+        tops = [docks[places[0][1][0]] for _, places in layout]
         widths = [window.width() * share // 100 for share, _ in layout]
-        window.resizeDocks([column[0] for column in columns], widths, across)
+        window.resizeDocks(tops, widths, Qt.Orientation.Horizontal)

@@ -45,17 +45,16 @@ def pin_records(book: BookFile, records: Sequence[Record], market: Market) -> li
     return found
 
 
-def fair_payment(record: Record, market: Market, percent: float = 100.0) -> Payment:
+def fair_payment(
+    record: Record, market: Market, percent: float = 100.0, currency: str = ""
+) -> Payment:
     """What unwinding at the market's value would bring in. A UF value is paid in pesos."""
-    valuation, currencies = (
-        value_trades([record.trade], market),
-        market.context.conventions.currencies,
-    )
+    valuation = value_trades([record.trade], market)
     if error := valuation.book.error(0):
         raise InputError(f"{record.id} has no value, so give the cash: {error}")
-    own = valuation.book.currency(0)
-    currency = currencies[own].paid_in or own
-    amount = valuation.npv_in(currency)[0] * percent / 100
+    own, currencies = valuation.book.currency(0), market.context.conventions.currencies
+    currency = currency or currencies[own].paid_in or own
+    amount = valuation.npv[0] * market.spot(own, currency) * percent / 100
     return Payment(currency, float(round_half_away(amount, currencies[currency].decimals)))
 
 

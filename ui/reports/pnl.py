@@ -103,20 +103,31 @@ def causes_table(explanation: Explanation) -> Table:
     return Table(f"P&L, {_span(pnl)}", columns, [*_notes(pnl), *explanation.notes])
 
 
-def _trade_columns(pnl: Pnl) -> list[Column]:
-    return [
-        texts("id", "Id", [trade.id for trade in pnl.trades]),
-        texts("counterparty", "Counterparty", [trade.counterparty for trade in pnl.trades]),
-    ]
-
-
-def trades_table(explanation: Explanation) -> Table:
-    pnl = explanation.pnl
+def _by_kind(explanation: Explanation) -> dict[str, Floats]:
     kinds: dict[str, Floats] = {}
     for cause, values in explanation.parts.items():
         kinds[cause.kind] = kinds.get(cause.kind, 0) + values
+    return kinds
+
+
+def kinds_table(explanation: Explanation) -> Table:
+    """The kinds of cause that count for anything."""
+    pnl = explanation.pnl
+    sums = {
+        kind: pnl.sum(values) for kind, values in _by_kind(explanation).items() if pnl.sum(values)
+    }
     columns = [
-        *_trade_columns(pnl),
+        texts("name", "Part", [_KINDS.get(kind, kind.capitalize()) for kind in sums]),
+        _money(pnl, "amount", pnl.currency, list(sums.values())),
+    ]
+    return Table(f"P&L in {pnl.currency}, {_span(pnl)}", columns)
+
+
+def trades_table(explanation: Explanation) -> Table:
+    pnl, kinds = explanation.pnl, _by_kind(explanation)
+    columns = [
+        texts("id", "Id", [trade.id for trade in pnl.trades]),
+        texts("counterparty", "Counterparty", [trade.counterparty for trade in pnl.trades]),
         _money(pnl, "pnl", f"P&L, {pnl.currency}", pnl.total),
         *(_money(pnl, k, _KINDS.get(k, k.capitalize()), values) for k, values in kinds.items()),
         _money(pnl, "cash", "Cash", pnl.flows + pnl.unwinds, "Received, unwinds included"),

@@ -1,17 +1,24 @@
 """The Blotter pane: the book's trades with their live values."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
+from models.errors import InputError
+from models.records import Record
 from pricing.arrays import Mask
 from storage.book.documents import documents, put
+from storage.files import write_trades
 from ui.desktop.desk import Desk
+from ui.desktop.panes import trade_changes
 from ui.desktop.panes.pane import Pane
-from ui.desktop.widgets.basics import Chooser, label, row, shrinking, stack
-from ui.desktop.widgets.dialogs import telling
+from ui.desktop.panes.trade_files import TradeFiles
+from ui.desktop.widgets.basics import Chooser, action, label, row, shrinking, stack
+from ui.desktop.widgets.dialogs import file_to_save, telling
 from ui.desktop.widgets.grid import Grid
 from ui.reports.blotter import GROUPS, Search, grouped, totals_text
 from ui.reports.table import Table
@@ -30,6 +37,13 @@ _USUAL = [
 ]
 
 
+_TRADE_FILES = "Excel (*.xlsx);;CSV (*.csv);;JSON (*.json)"
+
+
+def _amend(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:
+    desk.open_ticket(records[0].id)
+
+
 class BlotterPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -43,11 +57,28 @@ class BlotterPane(Pane):
         )
         columns = QPushButton("Columns  ")
         columns.setMenu(menu := QMenu(columns))
-        self.grid = Grid("No trades to show. Book one from a builder.", by_rows=True)
+        self.grid = Grid(
+            "No trades to show. Book one from a ticket, or import a file.", by_rows=True
+        )
         self.totals = shrinking(label())
         self.outputs = [self.grid, self.totals]
         self._search: Search | None = None
-        self.head = row(self.search, self.status, self.group, columns)
+        self.files = TradeFiles(self, desk)
+        trade = QPushButton("Trade  ")
+        trade.setMenu(of_trade := QMenu(trade))
+        self.changes = [
+            action(self.grid, text, partial(self._act, dialog, writes))
+            for text, dialog, writes in (
+                ("Amend in its ticket", _amend, True),
+                ("Unwind…", trade_changes.unwind_trade, True),
+                ("Mature…", trade_changes.mature_trades, True),
+                ("Cancel trade…", trade_changes.cancel_trades, True),
+                ("Versions…", trade_changes.show_versions, False),
+            )
+        ]
+        of_trade.addActions(self.changes)
+        action(self.grid, "Paste trades…", self.files.paste, QKeySequence.StandardKey.Paste)
+        self.head = row(self.search, self.status, self.group, columns, trade)
         stack(self.head, self.grid, self.totals, self.banner, owner=self, margin=2)
 
         self.search.textChanged.connect(self._refilter)
@@ -109,6 +140,26 @@ class BlotterPane(Pane):
                 np.isin(state.terms[key].values, self.grid.source.table[key].values[rows])
             )
         return list(state.terms["id"].values[rows])
+
+    def _act(self, dialog: Callable[[QWidget, Desk, Sequence[Record]], None], writes: bool) -> None:
+        with telling(self):
+            if writes:
+                self.desk.require_writable()
+            # The versions on screen, so that a change made since by someone else is noticed.
+            state, ids = self.desk.state, set(self.selected_ids())
+            if state is None or not ids:
+                raise InputError("Select a trade in the blotter first")
+            dialog(self, self.desk, [r for r in state.inputs.holdings.records if r.id in ids])
+
+    def export_trades(self, path: Path | None = None) -> None:
+        """The live trades that the search shows, in a form that imports again."""
+        state = self.desk.state
+        if state and (path := path or file_to_save(self, "Export trades", "trades", _TRADE_FILES)):
+            shown = Search(state.terms).rows(self.search.text(), "live")
+            records = state.inputs.holdings.records
+            with telling(self):
+                write_trades(path, [records[at].trade for at in np.flatnonzero(shown)])
+                self.desk.told.emit(f"Exported {shown.sum():,} live trades to {path.name}")
 
     def _selected(self) -> None:
         self.desk.select(self.selected_ids())

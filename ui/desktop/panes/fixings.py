@@ -44,7 +44,8 @@ class FixingsPane(Pane):
         risk = self.desk.risk
         errors = risk.valuation.book.facts.error[risk.valuation.book.failed] if risk else []
         missing = sorted({str(error) for error in errors if isinstance(error, MissingFixingError)})
-        self.estimate.setEnabled(bool(missing))
+        self.estimate.setEnabled(bool(missing) and not self.desk.is_read_only)
+        self.grid.entries.editable = () if self.desk.is_read_only else ("date", "value")
         self.settle(
             "\n".join(missing),
             []

@@ -14,6 +14,7 @@ from storage.files import Pasted, ReadOptions, read_quotes, write_quotes
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.quote_edits import FIGURES, merged, rows_of, with_block, with_cell, with_rows
+from ui.desktop.watching import QuoteWatcher
 from ui.desktop.widgets.basics import Chooser, action, button, label, row, shrinking, stack, tipped
 from ui.desktop.widgets.dialogs import file_to_open, file_to_save, read_asking, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
@@ -35,7 +36,11 @@ class QuotesPane(Pane):
         # The tenor typed in the last row, until its quote follows.
         self._new_tenor = ""
         self._warnings: list[str] = []
-        opener = button("Open…", self.open_file, "Read quotes from a CSV, JSON or Excel file")
+        self.watcher = QuoteWatcher(desk, self.take)
+        self.watcher.changed.connect(self.follow)
+        self._opener = opener = button(
+            "Open…", self.open_file, "Read quotes from a CSV, JSON or Excel file"
+        )
         head = row(self.instrument, self.date, opener)
         head.setStretch(0, 1)
         stack(head, self.grid, self.about, self.banner, owner=self, margin=2)
@@ -71,7 +76,9 @@ class QuotesPane(Pane):
     def _notes(self) -> list[str]:
         if not self.desk.saved_quotes.rows:
             return ["Type a tenor and its quote, paste a block, or open a file."]
-        return self._warnings + (self.desk.state.notes if self.desk.state else [])
+        watched = [] if self.desk.is_read_only else filter(None, [self.watcher.path])
+        watching = [f"Watching {path.name}: saving it replaces these quotes" for path in watched]
+        return watching + self._warnings + (self.desk.state.notes if self.desk.state else [])
 
     def _fill(self) -> None:
         desk, state = self.desk, self.desk.state
@@ -82,6 +89,9 @@ class QuotesPane(Pane):
         self.instrument.offer(
             [(n, named.get(n, n)) for n in quoted] + [(n, f"+ {named[n]}") for n in others]
         )
+        self.grid.entries.editable = () if desk.is_read_only else ("tenor", *FIGURES)
+        for control in (self.date, self._opener):
+            control.setEnabled(not desk.is_read_only)
         if not self.date.hasFocus():
             self.date.setText(str(quotes.date))
         rows = self._rows
@@ -173,12 +183,13 @@ class QuotesPane(Pane):
         changed = {
             at: quotes.rows[at].but(use=not quotes.rows[at].use) for at in self._chosen(lines)
         }
-        self.desk.set_quotes(with_rows(quotes, changed), "switch quotes")
+        with telling(self):
+            self.desk.set_quotes(with_rows(quotes, changed), "switch quotes")
 
     def remove(self, lines: list[int]) -> None:
-        self.desk.set_quotes(
-            with_rows(self.desk.saved_quotes, dict.fromkeys(self._chosen(lines))), "remove quotes"
-        )
+        rest = with_rows(self.desk.saved_quotes, dict.fromkeys(self._chosen(lines)))
+        with telling(self):
+            self.desk.set_quotes(rest, "remove quotes")
         self._start_afresh()
 
     def paste(self, text: str) -> None:
@@ -228,6 +239,12 @@ class QuotesPane(Pane):
                     self.take(read[0].value, read[0].warnings)
                     return read[1]
         return None
+
+    def watch_file(self, path: Path | None = None) -> None:
+        path = path or file_to_open(self, "Watch a quote file")
+        if path and (options := self.open_file(path)):
+            with telling(self):
+                self.watcher.start(path, options)
 
     def take(self, days: tuple[Quotes, ...], warnings: tuple[str, ...]) -> None:
         self.desk.import_quotes(days)
