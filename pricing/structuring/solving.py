@@ -74,19 +74,27 @@ def solve(
             raise InputError("does not apply: both legs are in one currency", unknown)
         level = _search(trade, market, unknown, margin, start)
     try:
-        return trade.but(**{unknown: float(level)})
+        return _with(trade, unknown, float(level))
     except InputError:
         target = f"{margin.size:,g} bp" if margin.in_bp else f"{margin.size:,.10g}"
         raise InputError(f"no level gives a margin of {target}", unknown) from None
+
+
+def _with(trade: _Trade, unknown: str, level: float) -> _Trade:
+    """A list of balances keeps its shape as the notional changes."""
+    if unknown == "notional":
+        return trade.scaled(level / trade.notional)
+    return trade.but(**{unknown: level})
 
 
 def _search(trade: Trade, market: Market, unknown: str, margin: Margin, start: float) -> float:
     """Secant steps, halved while they land where the trade cannot be priced. NaN if they fail."""
 
     def gap(level: float) -> float:
-        if unknown in ("notional", "fx") and level <= 0:
+        try:
+            valuation = value_trades([_with(trade, unknown, float(level))], market)
+        except InputError:
             return np.nan
-        valuation = value_trades([trade.model_copy(update={unknown: level})], market)
         if margin.in_bp and margin.size:
             return (margin_in_bp(valuation) - margin.size) * 1e-4
         scale = trade.notional * (trade.rate if trade.product == "fx-forward" else 1)

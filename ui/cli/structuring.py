@@ -278,7 +278,7 @@ def recoupon_command(
         swaps.append(found.swap)
         table = reports.recoupon_table(found, inputs.conventions)
         flows = [reports.extra_flows_table(found, inputs.conventions)] * cashflows
-        record = named_values(table) | {
+        record: dict[str, Any] = named_values(table) | {
             "currency": swap.currency(inputs.conventions),
             "swap": found.swap.terms(),
             "notes": table.notes,

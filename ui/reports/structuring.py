@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -295,7 +296,8 @@ def recoupon_table(found: Recoupon, conventions: Conventions) -> Table:
             ("rate_before_charge", "   before the charge", found.rate_before_charge, 4, "%")
         )
     paying = ["The swap is against the client, who pays to reset it"] * (found.cash < 0)
-    return figures("Recouponing", rows, [*paying, *found.notes])
+    rootless = ["No rate equates the extra payments to the cash"] * isnan(found.funding_rate)
+    return figures("Recouponing", rows, [*paying, *rootless, *found.notes])
 
 
 def extra_flows_table(found: Recoupon, conventions: Conventions) -> Table:
