@@ -148,6 +148,13 @@ def test_sw13_the_first_settlement():
     assert flows.amount[flows.pay == flows.pay[0]].sum() == approx(8_688.89, abs=0.005)
 
 
+def test_sw14_a_german_swap():
+    market = textbook(DAY, pars(U17))
+    trade = solve(usd(notional=50e6, amortisation="german"), market)
+    assert trade.rate == approx(5.533, abs=5e-4)
+    assert value_legs(trade, market).quoted.macaulay == approx(2.54, abs=0.005)
+
+
 def loss(trade, *nodes):
     """To the receiver, when those par rates rise 1 bp and the curve is built again."""
     moved = {years: rate + 0.01 * (years in nodes) for years, rate in U09.items()}
