@@ -41,8 +41,11 @@ def client_prices(valuation: Valuation, margin: Margin) -> ClientPrices:
 
 def dealt(trade: Trade, market: Market, solved: str = "") -> Trade:
     """The trade as it would be booked. What was `solved` for, and a market `fx`, are rounded."""
-    rounded = {solved: round(getattr(trade, solved), DEALT_DECIMALS)} if solved else {}
-    pinned = pin(trade.but(**rounded), market)
+    if solved == "notional":
+        trade = trade.scaled(round(trade.notional, DEALT_DECIMALS) / trade.notional)
+    elif solved:
+        trade = trade.but(**{solved: round(getattr(trade, solved), DEALT_DECIMALS)})
+    pinned = pin(trade, market)
     if isinstance(pinned, Swap) and pinned.fx and pinned.fx != getattr(trade, "fx", None):
         return pinned.but(fx=round(pinned.fx, DEALT_DECIMALS))
     return pinned

@@ -87,7 +87,7 @@ def read_trade(kind: TicketKind, entry: Entry) -> Trade:
     if terms.get("notionals"):
         terms.setdefault("notional", terms["notionals"][0])
     if entry.unknown in _SEEDS:
-        terms[entry.unknown] = _SEEDS[entry.unknown]
+        terms.setdefault(entry.unknown, _SEEDS[entry.unknown])
     return make_trade(terms)
 
 
