@@ -12,11 +12,12 @@ from models.settings import DEFAULT_SETTINGS
 from models.swaps import Swap
 from models.tenors import Tenor
 from models.trades import Trade
-from pricing.booking import pin
+from pricing.booking import _PINS
 from pricing.compiling import compile_trades
 from pricing.context import Context
 from pricing.curves.market import Market
 from pricing.dates.days import day_number
+from pricing.linear.flows import RefusedError
 
 _DATES = ("start", "end", "expiry")
 # These have no bearing on how a trade is pinned, so one answer serves many trades.
@@ -51,17 +52,18 @@ def is_loose(trade: Trade, conventions: Conventions) -> bool:
 
 
 def pin_loose(trades: Sequence[Trade], market: Market) -> dict[int, Trade]:
-    """By place, the loose trades that this market can fix. No trade date is made up."""
+    """By place, the loose trades that this market can fix. Unlike `pin`, it values nothing, so a
+    trade that still lacks a curve or a fixing gets its dates, and it makes up no trade date."""
     answers: dict[str, dict[str, Any]] = {}
     pinned = {}
     for place, trade in enumerate(trades):
-        if not is_loose(trade, market.context.conventions):
+        if trade.product not in _PINS or not is_loose(trade, market.context.conventions):
             continue
         shape = repr([item for item in vars(trade).items() if item[0] not in _IMMATERIAL])
         if shape not in answers:
             answers[shape] = {}
-            with suppress(InputError):
-                fixed = vars(pin(trade, market)).items()
+            with suppress(InputError, RefusedError):
+                fixed = vars(_PINS[trade.product](market, trade)).items()
                 answers[shape] = {
                     key: value
                     for key, value in fixed

@@ -50,6 +50,8 @@ def spot_rates(market: Market, currency: str) -> dict[str, float]:
 def make_snapshot(records: Sequence[Record], risk: Risk, remarks: Sequence[str]) -> Snapshot:
     """`risk` is that of the live trades among `records`, in order."""
     market, context = risk.market, risk.market.context
+    book = risk.valuation.book
+    figures = trade_figures(risk) | {"end": np.where(book.failed, np.nan, book.facts.end)}
     return Snapshot(
         quotes=market.quotes,
         fixings=known_fixings(context),
@@ -57,7 +59,7 @@ def make_snapshot(records: Sequence[Record], risk: Risk, remarks: Sequence[str])
         conventions=context.conventions,
         records=tuple(records),
         totals=totals_of(risk),
-        figures={name: values.tolist() for name, values in trade_figures(risk).items()},
+        figures={name: values.tolist() for name, values in figures.items()},
         remarks=remarks,
         ladder=[Bucket(*pillar.quote.key, dv01) for pillar, dv01 in risk.ladder],
         rates=spot_rates(market, risk.currency),

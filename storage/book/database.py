@@ -134,11 +134,11 @@ class BookFile:
         if len(applied) < len(_steps()):
             if applied:
                 self._keep_copy("before-upgrade")
-            self._enable_wal()
+            self.enable_wal()
             with self.writing() as db:
                 migrations.apply(db)
 
-    def _enable_wal(self) -> None:
+    def enable_wal(self) -> None:
         """SQLite does not wait for this lock, and two programs may make one book at once."""
         for attempts_left in reversed(range(100)):
             try:
@@ -171,6 +171,8 @@ def restore_file(path: Path, backup: Path) -> Path | None:
         except OSError as error:
             raise StorageError(f"Cannot move {path}: {error.strerror}") from None
         held.back_up(path)
+    with BookFile(path) as book, book.guarded():
+        book.enable_wal()
     return kept if kept.exists() else None
 
 

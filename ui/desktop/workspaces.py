@@ -32,7 +32,7 @@ class Workspaces:
         self, window: QMainWindow, docks: Mapping[str, QDockWidget], saved: QSettings
     ) -> None:
         self._window, self._docks, self._saved = window, docks, saved
-        self._awaits_sizes = False
+        self._was_shown = False
         name = str(saved.value("workspace", ""))
         self.current = name if name in WORKSPACES else next(iter(WORKSPACES))
 
@@ -46,9 +46,12 @@ class Workspaces:
         self.restore()
 
     def restore(self) -> None:
-        state = self._saved.value(f"layouts/{self.current}")
-        if not (isinstance(state, QByteArray) and self._window.restoreState(state, _VERSION)):
+        if not self._restored():
             self.reset()
+
+    def _restored(self) -> bool:
+        state = self._saved.value(f"layouts/{self.current}")
+        return isinstance(state, QByteArray) and self._window.restoreState(state, _VERSION)
 
     def reset(self) -> None:
         window, layout, docks = self._window, WORKSPACES[self.current], self._docks
@@ -77,14 +80,19 @@ class Workspaces:
         for column in columns:
             for dock in column:
                 dock.raise_()
-        self._awaits_sizes = not window.isVisible()
         self._share_out()
+        if window.isVisible():
+            QTimer.singleShot(0, window, self._share_out)
 
     def shown(self) -> None:
-        """Sizes that are asked for before the window is on screen do not hold."""
-        if self._awaits_sizes:
-            self._awaits_sizes = False
-            QTimer.singleShot(0, self._window, self._share_out)
+        """Sizes hold only once the window is on screen, with its panes laid out."""
+        if not self._was_shown:
+            self._was_shown = True
+            QTimer.singleShot(0, self._window, self._size_again)
+
+    def _size_again(self) -> None:
+        if not self._restored():
+            self._share_out()
 
     def _share_out(self) -> None:
         window, layout, docks = self._window, WORKSPACES[self.current], self._docks

@@ -18,8 +18,12 @@ def stored_blotter(day: Snapshot) -> Table:
     live, terms = live_rows(day.records), terms_table(day.records, day.conventions)
     said = np.full(len(terms), "", dtype=object)
     said[live] = day.remarks
-    columns = [replace(c, values=said) if c.key == "remarks" else c for c in terms.columns]
     figures = {name: np.array(values, dtype=float) for name, values in day.figures.items()}
+    # As the day's own calendars adjusted them.
+    end, known = terms["end"].values.copy(), np.isfinite(figures["end"])
+    end[live[known]] = figures["end"][known].astype(np.int64).astype(end.dtype)
+    kept = {"remarks": said, "end": end}
+    columns = [replace(c, values=kept.get(c.key, c.values)) for c in terms.columns]
     stored = Table(f"Blotter as stored on {day.date}", columns)
     return with_values(stored, day.conventions, live, day.totals.currency, figures)
 

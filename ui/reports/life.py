@@ -11,7 +11,7 @@ from models.records import Record, differences
 from pricing.history.diary import Entry
 from pricing.valuation import Valuation
 from storage.book.imports import Verdict
-from ui.reports.table import Column, Table, dates, decimals_of, numbers, texts, trimmed
+from ui.reports.table import Column, Table, dates, decimals_of, numbers, texts
 
 _FATES = {"new": "new", "amended": "amended", "known": "already in the book", "refused": "refused"}
 
@@ -47,7 +47,7 @@ def import_table(verdicts: Sequence[Verdict]) -> Table:
 def _term_text(value: object) -> str:
     if isinstance(value, list):
         return " | ".join(map(_term_text, value))
-    return trimmed(value) if isinstance(value, float) else "" if value is None else str(value)
+    return f"{value:,.15g}" if isinstance(value, float) else "" if value is None else str(value)
 
 
 def versions_table(versions: Sequence[Record]) -> Table:

@@ -1,7 +1,6 @@
 """Tables of P&L: its causes, each trade's share, margin, and the run of days."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -192,7 +191,7 @@ def history_table(
         texts("taken_at", "Taken, UTC", [day.taken_at for day in days]),
         texts("user", "By", [day.user for day in days]),
     ]
-    table = Table("Stored days", columns)
-    return replace(
-        table, notes=["The days are in different currencies, so P&L is not added up"] * mixed
-    )
+    notes = ["The days are in different currencies, so P&L is not added up"] * mixed
+    if any(day.totals.left_out for day in days) or (lacking > 0).any():
+        notes.append("Some days leave trades out: see their remarks")
+    return Table("Stored days", columns, notes)

@@ -123,10 +123,12 @@ class BlotterPane(Pane):
         table, shown = state.blotter, self._search.rows(self.search.text(), self.status.value)
         unpriced: Mask = np.isnan(table["npv"].values) & self._search.live
         if self.group.value:
+            self.grid.horizontalHeader().setStretchLastSection(True)
             self.grid.show_table(grouped(table.where(shown), self.group.value))
         else:
             keys = {*self.columns, *["status"] * (self.status.value != "live")}
             chosen = Table(table.title, [column for column in table.columns if column.key in keys])
+            self.grid.horizontalHeader().setStretchLastSection("remarks" in keys)
             self.grid.show_table(chosen, shown, unpriced if state.risk else None)
         self.totals.setText(totals_text(table, shown, self._search.live))
         self.settle(notes=list(table.notes))

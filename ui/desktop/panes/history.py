@@ -10,7 +10,7 @@ from storage.book.trades import unwinds_from
 from ui.desktop.desk import Desk
 from ui.desktop.panes.history_views import DaysView, PnlView
 from ui.desktop.panes.pane import Pane, TablePane
-from ui.desktop.widgets.basics import Chooser, label, row, stack
+from ui.desktop.widgets.basics import Chooser, label, row, shrinking, stack
 from ui.reports.life import diary_table
 from ui.reports.table import Table
 
@@ -27,8 +27,12 @@ class DiaryView(TablePane):
         super().__init__(desk, self._diary, "Nothing fixes or pays in these days.", long=True)
         self.horizon = Chooser(_HORIZONS, width=11)
         self.horizon.choose("30")
-        about = label("Netted by counterparty and currency. Overnight fixings are left out.", "dim")
-        self.box.insertLayout(0, row(self.horizon, about, None))
+        about = shrinking(
+            label("Netted by counterparty and currency. Overnight fixings are left out.", "dim")
+        )
+        self.grid.horizontalHeader().setStretchLastSection(True)
+        self.box.insertLayout(0, head := row(self.horizon, about))
+        head.setStretch(1, 1)
         self.horizon.currentIndexChanged.connect(self.follow)
 
     def _diary(self) -> Callable[[], Table] | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter
 
 from models.errors import InputError
 from models.snapshots import Stamp
@@ -32,12 +32,21 @@ from ui.reports.pnl import (
 from ui.reports.risk import with_risk
 from ui.reports.table import EMPTY, Table
 
+_WORKING = "Reading the stored days…"
+
 
 class _StoredView(Pane):
     """Its work reads the book on the long engine, and is done again only when `subject` changes."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, chart: LineChart | BarChart, empty: str) -> None:
         super().__init__(desk)
+        self.grid, self._empty = Grid(_WORKING, by_rows=True), empty
+        self.outputs = [self.grid, chart]
+        self.body = QSplitter(childrenCollapsible=False)
+        self.body.addWidget(self.grid)
+        self.body.addWidget(chart)
+        self.body.setSizes([580, 400])
+        chart.hide()
         self._answered: object = None
         self._awaited: object = None
         self.result: Any = None
@@ -56,6 +65,7 @@ class _StoredView(Pane):
         desk = self.desk
         subject = desk.openings, tuple(stamps(desk.book)), self.subject()
         if subject == self._answered and self._awaited is None:
+            self.grid.empty = self._empty
             self.draw()
         elif subject != self._awaited:
             self._awaited, work, conventions = subject, self.work(), desk.own_conventions
@@ -64,7 +74,9 @@ class _StoredView(Pane):
                 fill_sample_days(book, conventions)
                 return work(book)
 
-            self.ask(desk.on_book(filled), self._accept, long=True)
+            self.grid.empty = _WORKING
+            # Not through `ask`, which drops the answer whenever a live quote moves.
+            desk.long_engine.ask(self, desk.on_book(filled), self._accept, self.fail)
 
     def _accept(self, result: Any) -> None:
         self.result, self._answered, self._awaited = result, self._awaited, None
@@ -72,6 +84,7 @@ class _StoredView(Pane):
 
     def fail(self, error: InputError) -> None:
         self.result = self._answered = self._awaited = None
+        self.grid.empty = ""
         self.draw()
         self.banner.say(error)
 
@@ -82,21 +95,13 @@ class _StoredView(Pane):
         self._dim(False)
 
 
-def _beside(grid: Grid, chart: QWidget) -> QSplitter:
-    body = QSplitter(childrenCollapsible=False)
-    body.addWidget(grid)
-    body.addWidget(chart)
-    body.setSizes([580, 400])
-    return body
-
-
 class DaysView(_StoredView):
     explain_wanted = Signal(object)
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.grid = Grid("No day is stored yet. Store the day to start a history.", by_rows=True)
-        self.chart = LineChart()
+        chart = LineChart()
+        super().__init__(desk, chart, "No day is stored yet. Store the day to start a history.")
+        self.chart = chart
         self.plotted = Chooser(
             [
                 ("cumulative", "P&L to date"),
@@ -112,9 +117,10 @@ class DaysView(_StoredView):
         )
         self.open = button("Open", self._open, "See the chosen day as it was, read-only")
         self.explain = button("Explain", self._explain, "The chosen day's P&L, cause by cause")
-        self.outputs = [self.grid, self.chart]
+        for control in (self.open, self.explain):
+            control.setEnabled(False)
         head = row(self.store, self.open, self.explain, None, label("Chart"), self.plotted)
-        stack(head, _beside(self.grid, self.chart), self.banner, owner=self).setStretch(1, 1)
+        stack(head, self.body, self.banner, owner=self).setStretch(1, 1)
         self.grid.opened.connect(self._open)
         self.plotted.currentIndexChanged.connect(self.follow)
 
@@ -143,7 +149,6 @@ class DaysView(_StoredView):
             steps = np.unique(np.linspace(0, len(days) - 1, 5).round().astype(int))
             ticks = [(days[at] - days[0], table["date"].text(at)[5:]) for at in steps]
             self.chart.plot.getAxis("bottom").setTicks([[], ticks])
-            self.chart.legend.hide()
         self.settle(notes=list(table.notes))
 
     def _chosen(self) -> date:
@@ -171,16 +176,15 @@ _OF_ONE_DAY = {"revalued": "Second day revalued", "ladder": "Second day's stored
 
 class PnlView(_StoredView):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+        chart = BarChart()
+        super().__init__(desk, chart, "P&L needs two stored days.")
+        self.chart = chart
         self.first, self.second = Chooser(width=9), Chooser(width=9)
         self.shown = Chooser([*_BETWEEN.items(), *_OF_ONE_DAY.items()], width=18)
-        self.grid = Grid("P&L needs two stored days.", by_rows=True)
-        self.chart = BarChart()
-        self.outputs = [self.grid, self.chart]
         self._days: list[Stamp] = []
         self._wanted: date | None = None
         head = row(label("From"), self.first, label("to"), self.second, self.shown, None)
-        stack(head, _beside(self.grid, self.chart), self.banner, owner=self).setStretch(1, 1)
+        stack(head, self.body, self.banner, owner=self).setStretch(1, 1)
         for chooser in (self.first, self.second, self.shown):
             chooser.currentIndexChanged.connect(self.follow)
 
@@ -237,10 +241,11 @@ class PnlView(_StoredView):
         tables: dict[str, Table] = self.result or {}
         table = tables.get(self.shown.value, EMPTY)
         self.first.setEnabled(self.shown.value in _BETWEEN)
+        self.grid.horizontalHeader().setStretchLastSection(table.headers[-1:] == ["Remarks"])
         self.grid.show_table(table)
         self.chart.setVisible(charted := self.shown.value == "causes" and "kinds" in tables)
         if charted:
             kinds = tables["kinds"]
             names = list(kinds["name"].values)
-            self.chart.show_bars([""] * len(names), names, kinds["amount"].values, kinds.title)
+            self.chart.show_bars(["P&L"] * len(names), names, kinds["amount"].values, kinds.title)
         self.settle(notes=list(table.notes))

@@ -93,7 +93,7 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
         cash.setPlaceholderText("")
         with suppress(InputError):
             rest = record.trade.scaled(1 - parse_number(percent.text()) / 100)
-            left.setText(f"leaves {trimmed(rest.notional, 2)}")
+            left.setText(f"leaves {number(rest.notional, 2)}")
         with suppress(InputError):
             cash.setPlaceholderText(f"{number(fair().amount, places)}, its value")
         with suppress(InputError):

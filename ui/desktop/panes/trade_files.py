@@ -43,6 +43,7 @@ class TradeFiles:
         table, preview, reason = import_table(verdicts), Grid(by_rows=True), QLineEdit()
         refused = np.asarray(table["fate"].values == "Refused", dtype=bool)
         preview.show_table(table, wrong=refused)
+        preview.horizontalHeader().setStretchLastSection(True)
         fields: dict[str, QWidget] = {"": preview}
         if any(verdict.fate == "amended" for verdict in verdicts):
             fields["Reason to amend"] = reason
@@ -66,5 +67,5 @@ class TradeFiles:
             * bool(refused.any()),
             [*read[0].warnings, *loose_notes(fresh, conventions, when)],
         )
-        form.resize(1100, 440)
+        form.resize(1200, 440)
         form.ask()
