@@ -19,7 +19,7 @@ from pricing.history.days import totals_of, trade_figures
 from pricing.risk.ladder import Risk, risk_of
 from pricing.valuation import value_book
 from storage.book.trades import Mark
-from ui.reports.blotter import live_rows, terms_table, with_values
+from ui.reports.blotter import Search, live_rows, terms_table, with_values
 from ui.reports.days import stored_blotter
 from ui.reports.table import Table
 
@@ -61,8 +61,13 @@ class State:
     risk: Risk | None
     repricing: Repricing | None
     notes: list[str]
-    terms: Table
+    # Indexed here, where it stalls no typing.
+    search: Search
     blotter: Table
+
+    @property
+    def terms(self) -> Table:
+        return self.search.terms
 
     @property
     def market(self) -> Market | None:
@@ -83,8 +88,8 @@ def evaluate(inputs: Inputs, previous: State | None) -> State:
     state = _worked_out(inputs, previous)
     if inputs.past is None:
         return state
-    stored = previous.blotter if previous else stored_blotter(inputs.past)
-    return replace(state, terms=stored, blotter=stored)
+    stored = previous.search if previous else Search(stored_blotter(inputs.past))
+    return replace(state, search=stored, blotter=stored.terms)
 
 
 def _worked_out(inputs: Inputs, previous: State | None) -> State:
@@ -101,18 +106,18 @@ def _worked_out(inputs: Inputs, previous: State | None) -> State:
         blotter = with_values(
             terms, conventions, holdings.live, inputs.settings.home_collateral, {}
         )
-        return State(inputs, problem, None, None, [], terms, blotter)
+        return State(inputs, problem, None, None, [], Search(terms), blotter)
 
     compiled = previous.risk.valuation.book if previous and previous.risk else None
     book = compile_book(holdings.trades, market, compiled)
     risk = risk_of(value_book(book, market), inputs.currency)
     unchanged = previous and book is compiled and previous.inputs.holdings is holdings
-    terms = (
-        previous.terms
+    search = (
+        previous.search
         if previous and unchanged
-        else terms_table(holdings.records, conventions, book)
+        else Search(terms_table(holdings.records, conventions, book))
     )
     figures = trade_figures(risk, inputs.with_par)
-    blotter = with_values(terms, conventions, holdings.live, risk.currency, figures)
+    blotter = with_values(search.terms, conventions, holdings.live, risk.currency, figures)
     fit = None if problem else repricing(market)
-    return State(inputs, problem, risk, fit, market_notes(market), terms, blotter)
+    return State(inputs, problem, risk, fit, market_notes(market), search, blotter)

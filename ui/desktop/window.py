@@ -57,6 +57,8 @@ class Window(QMainWindow):
             FixingsPane(desk),
             CurvesPane(desk),
         )
+        # Until its first result the pane would show both its pickers, and widen the left column.
+        self.curves.subject.hide()
         self.blotter, self.risk = BlotterPane(desk), RiskPane(desk)
         self.history = HistoryPane(desk)
         self.tickets = {kind.name: Ticket(desk, kind) for kind in KINDS}

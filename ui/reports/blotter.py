@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 
@@ -151,9 +150,9 @@ class Search:
         self.terms = terms
         self.live: Mask = np.asarray(terms["status"].values == "live", dtype=bool)
         self._last: tuple[tuple[str, str], Mask] | None = None
+        self._columns = self._indexed()
 
-    @cached_property
-    def _columns(self) -> dict[str, tuple[list[str], Ints]]:
+    def _indexed(self) -> dict[str, tuple[list[str], Ints]]:
         """Each text column's distinct values, and which of them each row holds."""
         columns = {}
         for column in self.terms.columns:

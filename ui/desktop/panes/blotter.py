@@ -117,8 +117,8 @@ class BlotterPane(Pane):
     def refresh(self) -> None:
         if (state := self.desk.state) is None:
             return
-        if self._search is None or self._search.terms is not state.terms:
-            self._search = Search(state.terms)
+        if self._search is not state.search:
+            self._search = state.search
             self.grid.clearSelection()
         table, shown = state.blotter, self._search.rows(self.search.text(), self.status.value)
         unpriced: Mask = np.isnan(table["npv"].values) & self._search.live
@@ -157,7 +157,7 @@ class BlotterPane(Pane):
         """The live trades that the search shows, in a form that imports again."""
         state = self.desk.state
         if state and (path := path or file_to_save(self, "Export trades", "trades", _TRADE_FILES)):
-            shown = Search(state.terms).rows(self.search.text(), "live")
+            shown = state.search.rows(self.search.text(), "live")
             records = state.inputs.holdings.records
             with telling(self):
                 write_trades(path, [records[at].trade for at in np.flatnonzero(shown)])
