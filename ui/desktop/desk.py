@@ -39,6 +39,8 @@ class Desk(QObject):
     changed = Signal()
     # Another book was opened.
     opened = Signal()
+    # The book is about to give way to another, or the window to close; then that it has.
+    leaving = Signal()
     closed = Signal()
     # A day may have been stored, here or by another writer.
     days_changed = Signal()
@@ -107,12 +109,14 @@ class Desk(QObject):
     def open(self, book: BookFile) -> None:
         inputs = self._read(book)
         if book is not self.book:
+            self.leaving.emit()
             self.book.close()
         self.book, self.inputs = book, inputs
         self._adopt()
 
     def close(self) -> None:
         self._poll.stop()
+        self.leaving.emit()
         self.closed.emit()
         self.long_engine.stop()
         self.engine.stop()
@@ -144,7 +148,8 @@ class Desk(QObject):
 
     def update(self, **changes: Any) -> None:
         """Change some inputs, without storing them, and work everything out again."""
-        self.inputs = replace(self.inputs, **changes)
+        typing = changes.get("quotes", self.inputs.quotes) is not self.saved_quotes
+        self.inputs = replace(self.inputs, **changes, typing=typing)
         self.pending.emit()
         work = partial(evaluate, self.inputs, self.state)
         self.engine.ask("book", work, self._accept, self._report, urgent=True)

@@ -51,6 +51,8 @@ class Inputs:
     with_par: bool = False
     # The stored day that these inputs are from, if it is not the live one.
     past: Snapshot | None = None
+    # Whether the quotes hold a figure that is still being typed.
+    typing: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,8 @@ class State:
     # Indexed here, where it stalls no typing.
     search: Search
     blotter: Table
+    # The last market of quotes that were entered, to fall back on.
+    entered: Market | None = None
 
     @property
     def terms(self) -> Table:
@@ -94,12 +98,14 @@ def evaluate(inputs: Inputs, previous: State | None) -> State:
 
 def _worked_out(inputs: Inputs, previous: State | None) -> State:
     market, problem = previous.market if previous else None, None
+    entered = previous.entered if previous else None
     try:
         market = build_market(
             inputs.quotes, inputs.conventions, inputs.fixings, inputs.settings, market
         )
     except InputError as error:
-        problem = error.with_traceback(None)
+        problem, market = error.with_traceback(None), entered
+    entered = entered if inputs.typing else market
     holdings, conventions = inputs.holdings, inputs.conventions
     if market is None:
         terms = terms_table(holdings.records, conventions)
@@ -120,4 +126,4 @@ def _worked_out(inputs: Inputs, previous: State | None) -> State:
     figures = trade_figures(risk, inputs.with_par)
     blotter = with_values(search.terms, conventions, holdings.live, risk.currency, figures)
     fit = None if problem else repricing(market)
-    return State(inputs, problem, risk, fit, market_notes(market), search, blotter)
+    return State(inputs, problem, risk, fit, market_notes(market), search, blotter, entered)

@@ -162,6 +162,16 @@ def test_a_watched_file_is_read_at_each_save(window, settle, tmp_path):
     assert save(5.2, 5) == 5.1
 
 
+def test_pasted_points_with_two_readings_are_asked_about(window, answer):
+    seen = answer()
+    window.quotes.paste("5Y\t4,570\n")
+    assert not seen
+    window.quotes.instrument.choose("USDMXN")
+    window.quotes.paste("1Y\t5.250\n")
+    assert len(seen) == 1
+    assert {q.key: q.mid for q in window.desk.inputs.quotes.rows}["CLP-ICP", "5Y"] == 4.57
+
+
 def test_backup_and_restore_from_the_menu(window, settle, answer, tmp_path):
     answer(reason="Slip")
     books.back_up(window, window.desk, tmp_path / "copy.db")

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from models.conventions import FxRule, Instrument, SwapRule
 from models.errors import InputError, listed
 from models.quotes import Quote, Quotes, parse_quote_tenor
-from storage.files import parse_numbers
+from storage.files import AmbiguityError, Loaded, ReadOptions, parse_numbers
 from ui.reports.shorthand import parse_level
 
 FIGURES = ("quote", "bid", "ask", "convexity")
@@ -50,8 +51,14 @@ def with_cell(quote: Quote, key: str, text: str) -> Quote:
 
 
 def with_block(
-    quotes: Quotes, instrument: str, block: list[list[str]], top: int, keys: Sequence[str]
-) -> Quotes:
+    quotes: Quotes,
+    instrument: str,
+    rule: Instrument | None,
+    block: list[list[str]],
+    top: int,
+    keys: Sequence[str],
+    options: ReadOptions,
+) -> Loaded[Quotes]:
     """A block that starts with tenors updates those quotes and adds the new ones. One of figures
     alone fills the columns `keys` down from row `top`."""
     rows, width = rows_of(quotes, instrument), max(map(len, block))
@@ -67,7 +74,8 @@ def with_block(
             f"{len(block)} rows do not fit here. Paste them with their tenors to add quotes"
         )
     columns = [
-        parse_numbers([cells[i] for cells in block]) for i in range(min(len(keys), len(block[0])))
+        _column([cells[i] for cells in block], rule, options)
+        for i in range(min(len(keys), len(block[0])))
     ]
     held = {quotes.rows[row].tenor: row for row in rows}
     changed, added, problems = {}, [], []
@@ -89,7 +97,17 @@ def with_block(
             problems.append(f"Pasted row {line + 1}: {error}")
     if problems:
         raise InputError(listed(problems))
-    return with_rows(quotes, changed, added)
+    return Loaded(with_rows(quotes, changed, added))
+
+
+def _column(texts: list[str], rule: Instrument | None, options: ReadOptions) -> list[float | None]:
+    """A rate in % never runs to thousands, so 4.570 has one reading. Points have two."""
+    try:
+        return parse_numbers(texts, options.decimal)
+    except AmbiguityError:
+        if isinstance(rule, FxRule) or (isinstance(rule, SwapRule) and rule.quoted.index):
+            raise
+        return parse_numbers(texts, "comma" if "," in "".join(texts) else "point")
 
 
 def merged(quotes: Quotes, pasted: Quotes) -> Quotes:

@@ -203,9 +203,14 @@ class QuotesPane(Pane):
                     for column in self.grid.entries.table.columns[max(place.column(), 0) :]
                 ]
                 figures = [key for key in keys if key in FIGURES] or ["quote"]
-                quotes = with_block(
-                    quotes, self.instrument.value, block, max(place.row(), 0), figures
+                name, top = self.instrument.value, max(place.row(), 0)
+                rule = self.desk.inputs.conventions.instruments.get(name)
+                filled = read_asking(
+                    self, partial(with_block, quotes, name, rule, block, top, figures)
                 )
+                if filled is None:
+                    return
+                quotes = filled[0].value
             else:
                 # A block with headers is a table like any file.
                 options = ReadOptions(date=quotes.date, instrument=self.instrument.value)
