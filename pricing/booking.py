@@ -12,7 +12,8 @@ from pricing.curves.market import Market
 from pricing.linear.pinning import pin_forward, pin_fra, pin_swap
 from pricing.valuation import Valuation, value_trades
 
-_PINS: dict[str, Callable[[Market, Any], Trade]] = {
+# For each product with terms that would drift, what fixes them.
+PINS: dict[str, Callable[[Market, Any], Trade]] = {
     "swap": pin_swap,
     "fx-forward": pin_forward,
     "fra": pin_fra,
@@ -23,8 +24,8 @@ def pin(trade: Trade, market: Market) -> Trade:
     """The same trade with dates for its tenors and a contract exchange rate."""
     if error := value_trades([trade], market).book.error(0):
         raise error
-    if trade.product in _PINS:
-        trade = _PINS[trade.product](market, trade)
+    if trade.product in PINS:
+        trade = PINS[trade.product](market, trade)
     return trade.but(trade_date=trade.trade_date or market.date)
 
 

@@ -11,7 +11,7 @@ from xlsxwriter.image import Image
 
 from models.errors import InputError
 from models.letterhead import Letterhead
-from storage.files.writers import _save as save_file
+from storage.files.writers import save_file
 from storage.home import home, own_file
 from storage.text import read_bytes, read_text
 

@@ -12,7 +12,7 @@ from models.settings import DEFAULT_SETTINGS
 from models.swaps import Swap
 from models.tenors import Tenor
 from models.trades import Trade
-from pricing.booking import _PINS
+from pricing.booking import PINS
 from pricing.compiling import compile_trades
 from pricing.context import Context
 from pricing.curves.market import Market
@@ -57,13 +57,13 @@ def pin_loose(trades: Sequence[Trade], market: Market) -> dict[int, Trade]:
     answers: dict[str, dict[str, Any]] = {}
     pinned = {}
     for place, trade in enumerate(trades):
-        if trade.product not in _PINS or not is_loose(trade, market.context.conventions):
+        if trade.product not in PINS or not is_loose(trade, market.context.conventions):
             continue
         shape = repr([item for item in vars(trade).items() if item[0] not in _IMMATERIAL])
         if shape not in answers:
             answers[shape] = {}
             with suppress(InputError, RefusedError):
-                fixed = vars(_PINS[trade.product](market, trade)).items()
+                fixed = vars(PINS[trade.product](market, trade)).items()
                 answers[shape] = {
                     key: value
                     for key, value in fixed

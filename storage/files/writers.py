@@ -37,13 +37,13 @@ def write_table(path: Path | str, headers: Sequence[str], rows: Iterable[Sequenc
     check_size(path.name, len(table), len(headers))
     match path.suffix.lower():
         case ".csv":
-            _save(path, _delimited(path.name, table, ","))
+            save_file(path, _delimited(path.name, table, ","))
         case ".tsv":
-            _save(path, _delimited(path.name, table, "\t"))
+            save_file(path, _delimited(path.name, table, "\t"))
         case ".xlsx":
-            _save(path, _workbook(path.name, table))
+            save_file(path, _workbook(path.name, table))
         case ".json":
-            _save(path, _objects(dict(zip(headers, row, strict=False)) for row in table[1:]))
+            save_file(path, _objects(dict(zip(headers, row, strict=False)) for row in table[1:]))
         case _:
             raise InputError(
                 f"Cannot write {path.name}: end its name in .csv, .tsv, .xlsx or .json"
@@ -52,7 +52,7 @@ def write_table(path: Path | str, headers: Sequence[str], rows: Iterable[Sequenc
 
 def write_trades(path: Path | str, trades: Iterable[Trade]) -> None:
     if Path(path).suffix.lower() == ".json":
-        _save(Path(path), _objects(trade.terms() for trade in trades))
+        save_file(Path(path), _objects(trade.terms() for trade in trades))
         return
     rows = [_trade_cells(trade) for trade in trades]
     keys = list(dict.fromkeys([*_FIRST_KEYS, *(key for row in rows for key in row)]))
@@ -152,7 +152,7 @@ def _workbook(name: str, table: Sequence[Sequence[_Cell]]) -> bytes:
                 if cell is None or cell == "":
                     continue
                 if isinstance(cell, str):
-                    failed = _write_text(sheet, n, at, cell, None if n else bold)
+                    failed = write_text(sheet, n, at, cell, None if n else bold)
                 elif isinstance(cell, bool):
                     failed = sheet.write_boolean(n, at, cell)
                 elif isinstance(cell, date):
@@ -166,14 +166,14 @@ def _workbook(name: str, table: Sequence[Sequence[_Cell]]) -> bytes:
     return data.getvalue()
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> int:
+def write_text(sheet: Any, row: int, column: int, text: str, style: object) -> int:
     # XlsxWriter takes text of this shape for its own markup, and would not escape it.
     if text.startswith("<r>") and text.endswith("</r>"):
         return sheet.write_rich_string(row, column, text[0], text[1], text[2:])
     return sheet.write_string(row, column, text, style)
 
 
-def _save(path: Path, content: str | bytes) -> None:
+def save_file(path: Path, content: str | bytes) -> None:
     """The old file stays whole until the new one is safely on disk."""
     target = path.resolve()
     draft = target.with_name(f".{uuid4().hex}.tmp")

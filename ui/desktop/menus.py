@@ -79,6 +79,7 @@ class Menus:
 
     def _book(self, menu: QMenu) -> None:
         window = self._window
+        action(menu, "&Type a deal", window.type_a_deal, "Ctrl+L")
         self._writers.append(action(menu, "&Store the day", window.desk.store_day, "Ctrl+Shift+S"))
         for title in window.history.views:
             action(menu, title.replace("&", "&&"), partial(window.show_history, title))
@@ -100,8 +101,7 @@ class Menus:
         action(menu, "&Reset this layout", workspaces.reset)
         menu.addSeparator()
         for place, (name, dock) in enumerate(window.docks.items(), 1):
-            keys = f"Alt+{place % 10}" * (place <= 10)
-            action(menu, dock.windowTitle(), partial(window.show_pane, name), keys)
+            action(menu, dock.windowTitle(), partial(window.show_pane, name), f"Alt+{place % 10}")
         menu.addSeparator()
         for theme in THEMES:
             action(menu, f"{theme.capitalize()} theme", partial(window.set_theme, theme))

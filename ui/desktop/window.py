@@ -16,8 +16,6 @@ from PySide6.QtWidgets import (
 )
 
 from models.conventions import Conventions
-from models.records import Record
-from models.trades import Trade
 from storage.book.database import BookFile
 from storage.home import home
 from storage.samples import Sample
@@ -31,9 +29,12 @@ from ui.desktop.panes.history import HistoryPane
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.quotes import QuotesPane
 from ui.desktop.panes.risk import RiskPane
+from ui.desktop.structuring.issues import IssuesPane
 from ui.desktop.theme import THEMES, apply_theme
 from ui.desktop.tickets.frame import Ticket
-from ui.desktop.tickets.kinds import KINDS, kind_for
+from ui.desktop.tickets.kinds import KINDS, PANES, kind_for
+from ui.desktop.tickets.quoting import Opening, trade_of
+from ui.desktop.tickets.rack import TicketRack
 from ui.desktop.widgets.basics import button, label, restyle, row, shrinking
 from ui.desktop.widgets.dialogs import BOOK_FILES, file_to_open, file_to_save, tell, telling
 from ui.desktop.workspaces import Workspaces
@@ -57,16 +58,20 @@ class Window(QMainWindow):
             FixingsPane(desk),
             CurvesPane(desk),
         )
-        # Until its first result the pane would show both its pickers, and widen the left column.
-        self.curves.subject.hide()
         self.blotter, self.risk = BlotterPane(desk), RiskPane(desk)
         self.history = HistoryPane(desk)
         self.tickets = {kind.name: Ticket(desk, kind) for kind in KINDS}
+        self.racks = {
+            name: TicketRack(desk, [t for t in self.tickets.values() if t.kind.pane == name])
+            for name in PANES
+        }
+        self.issues = IssuesPane(desk)
         panes: dict[str, tuple[str, Pane]] = {
             "quotes": ("Quotes", self.quotes),
             "fixings": ("Fixings", self.fixings),
             "curves": ("Curves", self.curves),
-            **{name: (ticket.kind.title, ticket) for name, ticket in self.tickets.items()},
+            **{name: (PANES[name], rack) for name, rack in self.racks.items()},
+            "issues": ("Bonds and funding", self.issues),
             "blotter": ("Blotter", self.blotter),
             "risk": ("Risk", self.risk),
             "history": ("History", self.history),
@@ -227,19 +232,30 @@ class Window(QMainWindow):
         dock = self.docks[name]
         dock.show()
         dock.raise_()
-        dock.widget().setFocus()
-        dock.widget().focusNextChild()
+        pane = dock.widget()
+        pane.setFocus()
+        if pane.focusProxy() is None:
+            pane.focusNextChild()
 
-    def show_tickets(self, trades: Sequence[Trade | Record]) -> None:
-        by_kind: dict[str, list[Trade | Record]] = {}
-        for each in trades:
-            kind = kind_for(
-                each.trade if isinstance(each, Record) else each, self.desk.inputs.conventions
-            )
+    def show_ticket(self, name: str) -> Ticket:
+        ticket = self.tickets[name]
+        self.racks[ticket.kind.pane].tabs.setCurrentWidget(ticket)
+        self.show_pane(ticket.kind.pane)
+        return ticket
+
+    def show_tickets(self, openings: Sequence[Opening]) -> None:
+        by_kind: dict[str, list[Opening]] = {}
+        for each in openings:
+            kind = kind_for(trade_of(each), self.desk.inputs.conventions)
             by_kind.setdefault(kind.name, []).append(each)
         for name, its in reversed(by_kind.items()):
             self.tickets[name].show_trades(its)
-            self.show_pane(name)
+            self.show_ticket(name)
+
+    def type_a_deal(self) -> None:
+        """Go to the quick-entry line of the ticket in view."""
+        in_view = (name for name, t in self.tickets.items() if not t.visibleRegion().isEmpty())
+        self.show_ticket(next(in_view, KINDS[0].name)).line.selectAll()
 
     def new_book(self) -> None:
         if path := file_to_save(self, "New book", "book", BOOK_FILES):

@@ -9,7 +9,13 @@ from models.conventions import Conventions
 from models.errors import InputError
 from models.products import make_trade
 from models.trades import Trade
-from ui.reports.shorthand import parse_amount, parse_level, parse_margin, split_forward_start
+from ui.reports.shorthand import (
+    parse_amount,
+    parse_level,
+    parse_margin,
+    parse_number,
+    split_forward_start,
+)
 
 _MEANINGS: dict[tuple[str, str], str] = {
     ("side", "receive"): "rec receive receives r recibo recibe recibir",
@@ -74,6 +80,8 @@ def read_line(text: str, conventions: Conventions) -> Line:
         raise InputError(
             f"The line {fault}, as in: {EXAMPLE}. Here 10m is months, and 10mm millions"
         )
+    if "rate" in terms:
+        terms["rate"] = (parse_level if is_forward else parse_number)(terms["rate"])
     margin = terms.pop("margin", "")
     terms |= dict(zip(("end", "start"), reversed(whens), strict=False))
     product = "fx-forward" if is_forward else "swap"
@@ -87,7 +95,7 @@ def _meaning(word: str) -> tuple[str, Any] | None:
     if word.startswith("csa:"):
         return "collateral", word.removeprefix("csa:")
     if word.startswith("@") or word.endswith("%"):
-        return "rate", parse_level(re.sub(r"^@|(%|bps?|pb)$", "", word))
+        return "rate", word.removeprefix("@")
     if word.startswith("+"):
         parse_margin(word)
         return "margin", word[1:]

@@ -100,6 +100,8 @@ def number(value: float, decimals: int) -> str:
 
 def trimmed(value: float, most: int = 10, least: int = 0) -> str:
     """A figure that was typed, with no more decimals than it needs."""
+    # Past fifteen digits a float shows only noise.
+    most = max(min(most, 15 - len(f"{abs(value):.0f}")), least)
     whole, _, decimals = number(value, most).partition(".")
     decimals = decimals.rstrip("0").ljust(least, "0")
     return f"{whole}.{decimals}" if decimals else whole

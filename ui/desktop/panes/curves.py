@@ -24,6 +24,7 @@ class CurvesPane(Pane):
         super().__init__(desk)
         self.view = Chooser(list(VIEWS), width=11)
         self.subject = Chooser(width=6)
+        self.subject.hide()
         self.picker = tipped(
             QPushButton("Curves  "), "The curves to draw. X@Y is currency X under collateral in Y"
         )

@@ -37,6 +37,8 @@ class TicketKind:
     leg_fields: Sequence[Field] = ()
     more_fields: Sequence[Field] = ()
     more_leg_fields: Sequence[Field] = ()
+    # Kinds with the same pane share it, a tab each.
+    pane: str = ""
     # The keys that can be solved for, with their names.
     unknowns: Mapping[str, str] = field(default_factory=lambda: {"rate": "Rate"})
     # Whether a trade of this product belongs on this ticket rather than on a sibling.

@@ -71,6 +71,7 @@ class Ticket(Pane):
             within = Qt.ShortcutContext.WidgetWithChildrenShortcut
             QShortcut(QKeySequence(keys), self, self.book_it, context=within)
         desk.opened.connect(self._start_afresh)
+        desk.leaving.connect(self.flush)
         self._start_afresh()
 
     def _head(self) -> QHBoxLayout:

@@ -231,7 +231,8 @@ def _crosses(trade: Trade, conventions: Conventions) -> bool:
 
 IRS = TicketKind(
     name="irs",
-    title="IRS builder",
+    title="IRS",
+    pane="irs",
     product="swap",
     fields=(
         Field("instrument", "Instrument", choices=_swaps(False)),
@@ -262,7 +263,8 @@ IRS = TicketKind(
 CCS = replace(
     IRS,
     name="ccs",
-    title="CCS builder",
+    title="CCS",
+    pane="ccs",
     fields=(
         Field("instrument", "Instrument", choices=_swaps(True)),
         *_SWAP_TERMS,
@@ -283,6 +285,7 @@ CCS = replace(
 FORWARD = TicketKind(
     name="forward",
     title="FX and UF",
+    pane="forwards",
     product="fx-forward",
     fields=(
         Field("instrument", "Pair", choices=_pairs),
@@ -302,6 +305,7 @@ FORWARD = TicketKind(
 FRA = TicketKind(
     name="fra",
     title="FRA",
+    pane="forwards",
     product="fra",
     fields=(
         Field("instrument", "Calendar of", choices=_swaps(False)),
@@ -325,6 +329,7 @@ FRA = TicketKind(
 FUTURE = TicketKind(
     name="future",
     title="Futures",
+    pane="forwards",
     product="future",
     fields=(
         Field(
@@ -345,6 +350,7 @@ FUTURE = TicketKind(
     echo=future_echo,
 )
 
+PANES = {"irs": "IRS builder", "ccs": "CCS builder", "forwards": "Forwards"}
 KINDS = (IRS, CCS, FORWARD, FRA, FUTURE)
 
 

@@ -229,9 +229,7 @@ class BarChart(_Chart):
             for g, ink in inks.items()
         )
         self._key.setText("&nbsp; ".join(swatches))
-        hidden = f". Under {self._SLIGHT:.0%}: not drawn" * (
-            len(shown) < len(values)
-        )
+        hidden = f". Under {self._SLIGHT:.0%}: not drawn" * (len(shown) < len(values))
         self.readout.setText(caption + hidden)
         self.set_stale(False)
 

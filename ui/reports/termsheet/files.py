@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from models.errors import InputError
-from storage.files.writers import _save as save_file
+from storage.files.writers import save_file
 from ui.reports.termsheet.sheet import Sheet
 from ui.reports.termsheet.workbook import workbook
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from storage.files.writers import _write_text as write_text
+from storage.files.writers import write_text
 from storage.letterhead import logo_size
 from ui.reports.table import Cell
 from ui.reports.termsheet.sheet import Figure, Sheet, logo_scale

@@ -1,0 +1,38 @@
+"""What the docs show is run, and what they list is complete."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from models.legs import LegTerms
+from models.products import PRODUCTS
+from tests.support import ROOT
+from ui.cli.app import pizarra
+
+COMMANDS = (ROOT / "docs/commands.md").read_text("utf-8")
+
+
+def test_the_python_example_runs_without_qt():
+    example = re.search(r"```python\n(.*?)```", COMMANDS, re.DOTALL)[1]
+    script = f"{example}\nimport sys; assert 'PySide6' not in sys.modules"
+    result = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True
+    )
+    par, npv, dv01 = map(float, result.stdout.split())
+    # ComDer's five-year quote, which the trade pays 8 bp less than.
+    assert par == pytest.approx(1.58)
+    assert npv == pytest.approx(8 * dv01, rel=0.01)
+
+
+def test_every_command_and_trade_key_is_documented():
+    keys = {key for model in (*PRODUCTS.values(), LegTerms) for key in model.model_fields}
+    quoted = set(re.findall(r"`([a-z_-]+)[` ]", COMMANDS))
+    assert {*keys, *PRODUCTS, *pizarra.list_commands(None)} <= quoted
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -1,0 +1,56 @@
+"""Real keys, sent to the widgets that a trader would be in."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit, QMessageBox
+
+
+def figure(ticket, key):
+    return float(ticket.strip.figures[key].text().replace(",", ""))
+
+
+def type_in(editor, text):
+    editor.selectAll()
+    QTest.keyClick(editor, Qt.Key.Key_Delete)
+    QTest.keyClicks(editor, text)
+
+
+def fill(ticket, **texts):
+    for key, text in texts.items():
+        editor = ticket.form.editors[key.replace("__", ".")]
+        type_in(editor, text) if isinstance(editor, QLineEdit) else editor.choose(text)
+
+
+def enter_line(ticket, text):
+    type_in(ticket.line, text)
+    QTest.keyClick(ticket.line, Qt.Key.Key_Return)
+
+
+def open_cell(grid, row, key):
+    index = grid.source.index(row, [c.key for c in grid.source.table.columns].index(key))
+    grid.setCurrentIndex(index)
+    grid.edit(index)
+    return grid.indexWidget(index)
+
+
+def enter_cell(grid, row, key, text):
+    editor = open_cell(grid, row, key)
+    type_in(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+
+
+def quote_row(window, instrument, tenor):
+    window.quotes.instrument.choose(instrument)
+    return list(window.quotes.grid.table["tenor"].values).index(tenor)
+
+
+def enter_quote(window, instrument, tenor, text):
+    enter_cell(window.quotes.grid, quote_row(window, instrument, tenor), "quote", text)
+
+
+def message(window):
+    """The text of the message on show, which is then closed."""
+    (box,) = [each for each in window.findChildren(QMessageBox) if each.isVisible()]
+    text = box.text()
+    box.close()
+    return text
