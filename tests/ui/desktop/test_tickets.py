@@ -134,6 +134,18 @@ def test_booking_at_once_books_what_was_typed_and_not_the_old_price(window, sett
     assert (str(trade.end), trade.rate) == ("2036-12-23", 5.17)
 
 
+def test_a_double_click_books_once(window, settle):
+    irs, before = window.tickets["irs"], len(window.desk.inputs.holdings.trades)
+    for _ in range(2):
+        irs.book.click()
+    settle(window)
+    assert len(window.desk.inputs.holdings.trades) == before + 1
+    fill(irs, notional="3bn")
+    irs.book_it()
+    settle(window)
+    assert [trade.notional for trade in window.desk.inputs.holdings.trades[before:]] == [1e10, 3e9]
+
+
 def test_a_client_quote_is_repriced_later_and_booked(window, settle):
     irs = window.tickets["irs"]
     type_in(irs.margin, "4bp")

@@ -53,6 +53,8 @@ class Ticket(Pane):
         self.record: Record | None = None
         self.queue: list[Opening] = []
         self._books_when_priced = False
+        # What was last booked from here, which a second click must not book again.
+        self._just_booked: Entry | None = None
         self._draft = QTimer(self, singleShot=True, interval=_DRAFT_AFTER_MS)
         self._draft.timeout.connect(self._keep_draft)
         self.form, self.strip = TicketForm(kind), ResultsStrip()
@@ -135,6 +137,7 @@ class Ticket(Pane):
 
     def show_entry(self, entry: Entry, record: Record | None = None) -> None:
         self.record, self._solved, self._client_quote = record, entry.unknown, entry.client_quote
+        self._just_booked = None
         self.form.fill(entry.texts)
         self.margin.setText(entry.margin)
         self.form.verticalScrollBar().setValue(0)
@@ -244,10 +247,9 @@ class Ticket(Pane):
         restyle(self.margin, "wrong", bool(error and error.field == "margin"))
         self.estimate.setVisible(isinstance(error, MissingFixingError))
         self.settle("" if beside else self.form.worded(error), quotation.notes if quotation else [])
+        can_save = bool(quotation) and not (self.desk.problem or self.desk.is_read_only)
         for control in (self.book, self.amend):
-            control.setEnabled(
-                bool(quotation) and not (self.desk.problem or self.desk.is_read_only)
-            )
+            control.setEnabled(can_save and self.entry != self._just_booked)
         for view in self.tabs.views:
             view.follow()
         if self._books_when_priced and not self.is_stale:
@@ -298,5 +300,7 @@ class Ticket(Pane):
     def _saved(self, record: Record, news: str) -> None:
         self.desk.reload_trades()
         self.desk.told.emit(news)
-        self.show_trades(self.queue or [record])
+        waiting = self.queue
+        self.show_trades(waiting or [record])
+        self._just_booked = None if waiting else self.entry
         self.flush()

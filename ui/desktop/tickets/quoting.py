@@ -69,7 +69,8 @@ def as_text(value: Any) -> str:
 
 
 def texts_of(trade: Trade) -> dict[str, str]:
-    return {key: as_text(value) for key, value in flat_terms(trade).items() if key != "product"}
+    texts = {key: as_text(value) for key, value in flat_terms(trade).items() if key != "product"}
+    return texts | {"notional": f"{trade.notional:,.0f}"} if trade.notional % 1 == 0 else texts
 
 
 def read_trade(kind: TicketKind, entry: Entry) -> Trade:
