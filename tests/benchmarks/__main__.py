@@ -14,11 +14,13 @@ def _desk_figures():
     with tempfile.TemporaryDirectory() as name:
         os.environ |= {"PIZARRA_HOME": name, "QT_QPA_PLATFORM": "offscreen"}
         seconds = window.measure(10_000, Path(name))
+        seconds["small"] = window.measure(20, Path(name))["start"]
         small, large = (scale.risk_command(count, Path(name)) for count in (10_000, 100_000))
     return {
         "edit_ms": ("Edit to repainted blotter and ladder, ms", 1000 * seconds["edit"]),
         "book_ms": ("Booking one more trade, to repainted, ms", 1000 * seconds["book"]),
         "start_s": ("Start to first price, s", seconds["start"]),
+        "start_small_s": ("The same with 20 trades, s", seconds["small"]),
         "risk_10k_s": ("The risk command, 10,000 trades, s", small[0]),
         "risk_100k_s": ("The risk command, 100,000 trades, s", large[0]),
         "risk_10k_mb": ("Its memory, 10,000 trades, MB", small[1]),

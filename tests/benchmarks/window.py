@@ -1,6 +1,7 @@
 """The real window on the mixed book. It runs as a process of its own, so that its start counts."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -21,7 +22,10 @@ def measure(count, folder):
         save_fixings(book, fixings)
         add_trades(book, [make_trade(each) for each in mixed_terms(count, quotes.date)])
     command = [sys.executable, "-m", __name__, path, str(time.time())]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    # A home of its own, so that it opens on the first workspace.
+    environment = os.environ | {"PIZARRA_HOME": str(folder / f"home-{count}")}
+    run = subprocess.run(command, env=environment, capture_output=True, check=True, timeout=300)
+    return json.loads(run.stdout)
 
 
 def _drive(path, launched):
