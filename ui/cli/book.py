@@ -17,6 +17,7 @@ from pricing.dates.days import day_number
 from pricing.history.admission import is_loose
 from pricing.history.days import trade_figures
 from pricing.history.diary import diary as diary_of
+from pricing.inflation import next_uf_block
 from pricing.risk.ladder import risk_of
 from pricing.valuation import value_trades
 from storage.book import trades as stored
@@ -266,15 +267,24 @@ def backup(inputs: Inputs, file: Path, restore: bool, overwrite: bool) -> None:
 
 @click.command()
 @click.argument("files", type=FILE, nargs=-1)
+@click.option("--cpi", type=float, help="Store the UF's next month, from this CPI change in %.")
 @json_option
 @out_option
 @takes("needs_db", *READING)
-def fixings(inputs: Inputs, files: Sequence[Path], as_json: bool, out: Path | None) -> None:
+def fixings(
+    inputs: Inputs, files: Sequence[Path], cpi: float | None, as_json: bool, out: Path | None
+) -> None:
     """Store the fixings of FILES in the book, or with no files list the book's."""
     if files:
         read = replace(inputs, fixings_files=files).named_fixings
         save_fixings(inputs.open_book(create=True), read)
         warn([f"Stored {len(read):,} fixings of {', '.join(read.series)}"])
+    if cpi is not None:
+        book = inputs.open_book()
+        block = next_uf_block(inputs.own_conventions, load_fixings(book), cpi)
+        save_fixings(book, block)
+        warn([f"Stored the UF to {block[-1].date}: {block[-1].value:,.2f}"])
+    if files or cpi is not None:
         return
     held = load_fixings(inputs.open_book())
     chosen = [f for f in held if inputs.index is None or f.index == inputs.index.upper()]

@@ -74,6 +74,7 @@ class Menus:
         self._writers += [
             action(menu, "&Settings…", partial(edit_settings, window, desk), "Ctrl+,"),
             action(menu, "&Holidays…", partial(edit_holidays, window, desk)),
+            action(menu, "UF from the &CPI…", window.fixings.extend_uf),
             action(menu, "&Estimate missing fixings", desk.estimate_fixings),
         ]
 

@@ -172,6 +172,18 @@ def test_a_scenario_is_saved_in_the_book(command, as_json, tmp_path, file):
     assert as_json("price", *arguments, "--cashflows")[0]["cashflows"][-1]["pay"] == "2031-03-13"
 
 
+def test_the_ufs_next_month_comes_from_the_cpi(command, as_json, tmp_path, file):
+    db = "--db", tmp_path / "b.db"
+    command("fixings", file("f.csv", "date,index,value\n2026-01-09,UF,39762.52\n"), *db)
+    assert "one decimal" in command("fixings", *db, "--cpi", "0.004", status=1).stderr
+    command("fixings", *db, "--cpi", "-0.2")
+    values = {row["date"]: row["value"] for row in as_json("fixings", *db)}
+    # The Banco Central de Chile's, to the cent.
+    days = "2026-01-10", "2026-01-31", "2026-02-09"
+    assert [values[day] for day in days] == [39_759.95, 39_706.07, 39_682.99]
+    assert len(values) == 32
+
+
 def test_the_views_of_the_market(as_json):
     assert as_json("matrix", "--start", "0M", "--tenor", "5Y") == [
         {"start": "Spot", "5Y": pytest.approx(4.86)}

@@ -1,9 +1,10 @@
 import subprocess
 import sys
 import threading
+from datetime import date
 
 import pytest
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -164,6 +165,18 @@ def test_a_missing_fixing_fails_its_trades_until_it_is_typed_or_estimated(window
     enter_cell(window.fixings.grid, 0, "date", "2026-12-17")
     enter_cell(window.fixings.grid, 0, "value", str(fixing.value))
     assert (first()["value"], first()["remarks"]) == (pytest.approx(value), "")
+
+
+def test_the_uf_is_extended_from_the_cpi(window):
+    def answer():
+        form = QApplication.activeModalWidget()
+        type_in(form.fields["Monthly change, %"], "0,5")
+        form.accept()
+
+    QTimer.singleShot(0, answer)
+    window.fixings.extend_uf()
+    uf = window.desk.inputs.fixings.series["UF"]
+    assert uf[date(2027, 2, 9)].value == round(uf[date(2027, 1, 9)].value * 1.005, 2)
 
 
 def test_every_view_of_the_curves_draws_beside_an_earlier_day(window, settle):

@@ -4,10 +4,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtWidgets import QLineEdit
 
 from models.errors import InputError, MissingFixingError
 from models.fixings import Fixing, Fixings
 from models.tenors import parse_date
+from pricing.inflation import next_uf_block
 from storage.files import Pasted, ReadOptions, Source, read_fixings, write_fixings
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
@@ -16,7 +18,7 @@ from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_as
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.grid import Grid
 from ui.reports.market import fixings_summary
-from ui.reports.shorthand import parse_level
+from ui.reports.shorthand import parse_level, parse_number
 from ui.reports.table import Table, numbers, texts
 
 
@@ -145,6 +147,17 @@ class FixingsPane(Pane):
                 form.resize(680, 260)
                 if form.ask() and fixings.series:
                     self.series.choose(next(iter(fixings.series)))
+
+    def extend_uf(self) -> None:
+        change, inputs = QLineEdit(), self.desk.inputs
+
+        def store() -> None:
+            block = next_uf_block(inputs.conventions, inputs.fixings, parse_number(change.text()))
+            self.desk.change_fixings(block)
+            self.desk.told.emit(f"Stored the UF to {block[-1].date}: {block[-1].value:,.2f}")
+
+        about = "Adds the month after the last stored 9th, by the central bank's rule."
+        Form(self, "UF from the CPI", {"Monthly change, %": change}, store, about, "Store").ask()
 
     def export(self) -> None:
         published = Fixings.of(

@@ -119,10 +119,6 @@ class EntryGrid(Grid):
             QKeySequence.StandardKey.Delete,
         )
 
-    @property
-    def is_editing(self) -> bool:
-        return self.state() == QAbstractItemView.State.EditingState
-
     def step(self) -> None:
         """After Enter: on to the figure from the first cell of a new row, and otherwise down."""
         index, model = self.currentIndex(), self.entries
