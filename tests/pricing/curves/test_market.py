@@ -107,7 +107,7 @@ def assert_every_quote_is_a_par_trade(market):
         )
     ]
     spots = {p.curve: p.quote.mid for p in fit.pillars if p.is_spot}
-    found = value_trades([quoted_trade(fit.pillars[row], 1.0, 1e6) for row in rows], market).par
+    found = value_trades([quoted_trade(fit.pillars[row], 1.0) for row in rows], market).par
     for place, row in enumerate(rows):
         pillar, unit, rate = fit.pillars[row], market.basis_points[row], found[place]
         if pillar.unit == "points":
