@@ -70,9 +70,14 @@ def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _currency(value: object) -> object:
-    code = _upper(value)
+def currency_code(text: str) -> str:
+    """The desk says UF where the standard code is CLF."""
+    code = text.strip().upper()
     return "CLF" if code == "UF" else code
+
+
+def _currency(value: object) -> object:
+    return currency_code(value) if isinstance(value, str) else value
 
 
 Upper = BeforeValidator(_upper)

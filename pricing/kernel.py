@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 
 from pricing.arrays import Floats, Ints, distinct, distinct_rows
 from pricing.curves.interpolation import Entries, Grid, Reader, make_reader, matrix_of, scaled
-from pricing.curves.recipes import Cheapest, Source
+from pricing.curves.recipes import Source, names_in
 from pricing.dates.days import TABLE_DAYS, Days, to_date
 from pricing.terms import Terms
 
@@ -140,7 +140,7 @@ class Evaluator:
         """Each remark on a curve read past its last node, with the rows that do so."""
         kernel, found = self.kernel, {}
         for name, days in self.grid.days.items():
-            readers = [i for i, source in enumerate(kernel.sources) if _reads(source, name)]
+            readers = [i for i, source in enumerate(kernel.sources) if name in names_in(source)]
             beyond = np.isin(kernel.source, readers) & (kernel.day > days[-1] + EXTRAPOLATION_GRACE)
             if beyond.any():
                 terms = abs(kernel.exponents) @ beyond.astype(float)
@@ -149,12 +149,6 @@ class Evaluator:
                 rows = np.flatnonzero(abs(kernel.amounts) @ terms + abs(kernel.slopes) @ terms)
                 found[f"{name} is extrapolated beyond its last node, {to_date(days[-1])}"] = rows
         return found
-
-
-def _reads(source: Source, name: str) -> bool:
-    if isinstance(source, Cheapest):
-        return any(part == name for curve in source.candidates for part, _ in curve.weights)
-    return source == name
 
 
 def assemble(batches: Iterable[Terms], rows: int) -> Kernel:

@@ -29,6 +29,15 @@ class Curve:
     notes: tuple[str, ...] = field(default=(), compare=False)
 
 
+def names_in(source: Source) -> list[str]:
+    """The fitted curves that a source reads."""
+    if not isinstance(source, Cheapest):
+        return [source]
+    return [
+        name for curve in source.candidates for part, _ in curve.weights for name in names_in(part)
+    ]
+
+
 def blend(parts: Iterable[tuple[Curve, float]]) -> Curve:
     weights: dict[Source, float] = defaultdict(float)
     notes: dict[str, None] = {}

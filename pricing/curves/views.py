@@ -12,8 +12,9 @@ from models.swaps import Swap
 from models.trades import NO_COLLATERAL
 from pricing.arrays import Floats
 from pricing.curves.market import Market
-from pricing.curves.recipes import Cheapest, Curve, named_curve, own_curve
+from pricing.curves.recipes import Curve, named_curve, names_in, own_curve
 from pricing.dates.days import Days, to_date
+from pricing.kernel import EXTRAPOLATION_GRACE
 from pricing.linear.legs import PERCENT
 from pricing.valuation import value_trades
 
@@ -31,15 +32,7 @@ class CurvePoints:
 
 
 def _sources(curve: Curve) -> list[str]:
-    return [
-        name
-        for source, _ in curve.weights
-        for name in (
-            [each for part in source.candidates for each in _sources(part)]
-            if isinstance(source, Cheapest)
-            else [source]
-        )
-    ]
+    return [name for source, _ in curve.weights for name in names_in(source)]
 
 
 def node_days(market: Market, name: str) -> Days:
@@ -58,7 +51,9 @@ def curve_points(market: Market, name: str, days: Days | None = None) -> CurvePo
     logs, before = np.split(market.log_discount(curve, np.concatenate([ends, ends - 1])), 2)
     last = {source: market.grid.days[source][-1] for source in _sources(curve)}
     beyond = [
-        f"{n} is extrapolated beyond {to_date(d)}" for n, d in last.items() if days.max() > d + 7
+        f"{n} is extrapolated beyond {to_date(d)}"
+        for n, d in last.items()
+        if days.max() > d + EXTRAPOLATION_GRACE
     ]
     return CurvePoints(
         name=name,

@@ -7,6 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
+from models.base import currency_code
 from models.errors import InputError
 from models.quotes import Quote, QuoteKey
 from models.scenarios import STANDARD_SCENARIOS, Scenario
@@ -48,8 +49,7 @@ def _risk(
         )
         if not rows.any():
             raise InputError(f"No trade is with {counterparty!r}")
-    code = currency and currency.upper()
-    return risk_of(valuation, "CLF" if code == "UF" else code, rows)
+    return risk_of(valuation, currency and currency_code(currency), rows)
 
 
 def _finish(inputs: Inputs, risk: Risk) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from models.base import look_up
+from models.base import currency_code, look_up
 from models.bonds import PreHedge, QuotedBond
 from models.errors import InputError
 from models.swaps import Swap
@@ -301,7 +301,7 @@ def recoupon_command(
 def split(inputs: Inputs, ids: Sequence[str], currency: str | None, as_json: bool) -> None:
     """Each swap by leg, and its value split into currency and rates."""
     if currency:
-        currency = "CLF" if currency.upper() == "UF" else currency.upper()
+        currency = currency_code(currency)
         look_up(inputs.conventions.currencies, currency, "currency", "currency")
 
     def work(swap: Swap) -> tuple[dict[str, Any], list[Table]]:

@@ -16,6 +16,7 @@ from pricing.curves.market import Market
 from pricing.curves.recipes import quoted_basis
 from pricing.curves.views import CurvePoints, break_even_inflation, curve_points, forward_par_rates
 from pricing.dates.days import Days, day_number, to_date
+from pricing.kernel import EXTRAPOLATION_GRACE
 from pricing.valuation import Valuation
 from ui.reports.table import Table, dates, decimals_of, numbers, texts, trimmed
 
@@ -58,7 +59,7 @@ def forward_days(market: Market, name: str) -> Days:
         str(quoted_basis(market.context, code).weights[0][0]) for code in (pair.first, pair.second)
     ]
     days = grid.days[pair.builds if pair.builds in curves else curves[0]]
-    within = days[days <= min(grid.days[curve][-1] for curve in curves) + 7]
+    within = days[days <= min(grid.days[curve][-1] for curve in curves) + EXTRAPOLATION_GRACE]
     return within if len(within) else days[:1]
 
 
