@@ -14,7 +14,12 @@ _Entry = TypeVar("_Entry")
 
 class Value(BaseModel):
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        # Most runs use few of the products, and building every validator slows the start.
+        defer_build=True,
     )
 
     @classmethod

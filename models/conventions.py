@@ -7,10 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from models.base import Value, look_up
+from models.credits import STANDARD_CREDIT, CreditRule, is_credit_name
 from models.errors import InputError
 from models.fixings import Fixing
 from models.legs import FIXED, DayCount, Decimals, Lag, LegTerms, Roll
 from models.tenors import OVERNIGHTS, Day, Frequency, Span
+from models.volatility import VolatilityRule
 
 # Broker quotes assume collateral in this currency.
 QUOTED_COLLATERAL = "USD"
@@ -123,6 +125,7 @@ class ZeroRule(_Instrument):
 
 
 Instrument = SwapRule | FxRule | ZeroRule
+Rule = Instrument | VolatilityRule | CreditRule
 
 
 class Conventions(Value):
@@ -132,10 +135,26 @@ class Conventions(Value):
     swaps: dict[str, SwapRule]
     pairs: dict[str, FxRule]
     zeros: dict[str, ZeroRule] = Field(default_factory=dict)
+    vols: dict[str, VolatilityRule] = Field(default_factory=dict)
+    credits: dict[str, CreditRule] = Field(default_factory=dict)
 
     @property
     def instruments(self) -> dict[str, Instrument]:
+        """Those that build rate curves."""
         return {**self.swaps, **self.pairs, **self.zeros}
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        """Everything listed that can be quoted."""
+        return {**self.instruments, **self.vols, **self.credits}
+
+    def rule(self, name: str) -> Rule:
+        """Any name that starts with `CDS-` is a credit on standard terms, unless it is listed."""
+        if name not in self.credits and is_credit_name(name):
+            return STANDARD_CREDIT
+        return (
+            self.swaps.get(name) or self.vols.get(name) or look_up(self.rules, name, "instrument")
+        )
 
     @property
     def fixing_names(self) -> list[str]:
@@ -191,7 +210,7 @@ class Conventions(Value):
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        for section in ("currencies", "indices", "swaps", "pairs", "zeros"):
+        for section in ("currencies", "indices", "swaps", "pairs", "zeros", "vols", "credits"):
             for name, row in getattr(self, section).items():
                 try:
                     self._check(name, row)
@@ -199,9 +218,15 @@ class Conventions(Value):
                     raise InputError(error.reason, f"{section}.{name}") from None
         return self
 
-    def _check(self, name: str, row: CurrencyRule | Index | Instrument) -> None:
+    def _check(self, name: str, row: CurrencyRule | Index | Rule) -> None:
         if name != name.upper():
             raise InputError("write the name in capitals")
+        if isinstance(row, VolatilityRule):
+            if row.kind == "fx":
+                self.pair(row.on)
+            else:
+                look_up(self.swaps, row.on, "instrument")
+            return
         currencies: list[str | None] = []
         indices: list[str | None] = []
         centres = row.calendar
@@ -219,7 +244,7 @@ class Conventions(Value):
                 centres += row.fixing_calendar
                 if name != row.first + row.second:
                     raise InputError(f"this pair must be named {row.first}{row.second}")
-            case ZeroRule():
+            case ZeroRule() | CreditRule():
                 currencies = [row.currency]
         for centre in centres:
             look_up(self.calendars, centre, "calendar")

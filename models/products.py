@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from models import caps, cds, structured_credit, swaptions
 from models.base import look_up
 from models.errors import InputError
 from models.forwards import Fra, Future, FxForward
@@ -14,6 +15,10 @@ PRODUCTS: dict[str, type[Trade]] = {
     "fx-forward": FxForward,
     "fra": Fra,
     "future": Future,
+    **caps.PRODUCTS,
+    **swaptions.PRODUCTS,
+    **cds.PRODUCTS,
+    **structured_credit.PRODUCTS,
 }
 
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from models.base import Name, Value
 from models.errors import InputError
+from models.marks import RECOVERY, is_cell, parse_cell
 from models.tenors import Day, contract_month, parse_when
 
 SPOTS = {"SPOT": None, "T+0": 0, "T+1": 1, "T+2": 2}
@@ -21,9 +22,9 @@ def parse_quote_tenor(value: object) -> str:
     if isinstance(value, date):
         return str(parse_when(value))
     code = str(value).replace(" ", "").upper()
-    if code in SPOTS or contract_month(code):
+    if code in SPOTS or code == RECOVERY or contract_month(code):
         return code
-    return str(parse_when(str(value)))
+    return str(parse_cell(code) if is_cell(code) else parse_when(str(value)))
 
 
 class Quote(Value):

@@ -8,16 +8,16 @@ from models.base import Currency, Lower, Value
 from models.errors import InputError
 from models.trades import Text
 
-Move = Literal["rates", "basis", "inflation", "fx", "quotes"]
+Move = Literal["rates", "basis", "inflation", "fx", "quotes", "vol", "credit"]
 _Size = Annotated[float, Field(ge=-5_000, le=5_000)]
 
 
 class Shock(Value):
-    """`size` is in bp, or in % for `fx`. With `long`, it holds up to 2 years and turns evenly
-    into `long` at 10."""
+    """`size` is in bp, or in % of the level for `fx` and `vol`. With `long`, it holds up to 2 years
+    and turns evenly into `long` at 10."""
 
     move: Annotated[Move, Lower]
-    # A currency; a pair for `fx`; an instrument for `quotes`. Empty means all.
+    # A currency; a pair for `fx`; an instrument for `quotes`, `vol` and `credit`. Empty means all.
     on: Currency = ""
     size: _Size
     long: _Size | None = None
@@ -26,6 +26,8 @@ class Shock(Value):
     def _possible(self) -> Self:
         if self.move == "fx" and self.size <= -100:
             raise InputError("an exchange rate cannot fall by 100% or more", "size")
+        if self.move == "vol" and min(self.size, self.long or 0) <= -100:
+            raise InputError("a volatility cannot fall by 100% or more", "size")
         if self.move == "fx" and self.long is not None:
             raise InputError("does not apply to an exchange rate", "long")
         if self.move == "quotes" and not self.on:
@@ -53,4 +55,6 @@ STANDARD_SCENARIOS = (
     one_shock("Dollar −10%", "fx", -10),
     one_shock("Inflation +100 bp", "inflation", 100),
     one_shock("Inflation −100 bp", "inflation", -100),
+    one_shock("Volatility up by a fifth", "vol", 20),
+    one_shock("Credit spreads +100 bp", "credit", 100),
 )

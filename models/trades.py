@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
 
@@ -38,6 +38,11 @@ Rate = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(_not_boolean)]
 
 
 class Trade(Value):
+    # The keys that can be solved for, if the product has them.
+    UNKNOWNS: ClassVar[tuple[str, ...]] = ("rate", "other_rate", "notional", "fx", "upfront")
+    # Keys of its own that the desk prices with, and that a client's term sheet never shows.
+    PRICING_KEYS: ClassVar[tuple[str, ...]] = ()
+
     id: Text = ""
     counterparty: Text = ""
     book: Text = ""
@@ -62,6 +67,11 @@ class Trade(Value):
     def scaled(self, share: float) -> Self:
         """The same trade in another size, as what is left after a partial unwind."""
         return self.but(notional=self.notional * share)
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether a term that is left out, such as the start, is counted from the market's day."""
+        return False
 
     @property
     def sign(self) -> int:

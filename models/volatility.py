@@ -1,4 +1,4 @@
-"""A volatility that a trade states for itself."""
+"""Volatilities: the one that a trade states for itself, and the grids that a market quotes."""
 
 from typing import Annotated, Literal, Self
 
@@ -25,3 +25,17 @@ class StatedVolatility(Value):
                 reason = f"a {self.vol_type} volatility is in {unit}, from {low:g} to {high:,g}"
                 raise InputError(f"{reason}, not {self.vol:g}. Check it and its type", "vol")
         return self
+
+
+class VolatilityRule(Value):
+    """A grid of flat cap volatilities, of swaption volatilities, or of a currency pair's."""
+
+    kind: Literal["cap", "swaption", "fx"]
+    # The swap whose index or rate is the underlying, or the pair.
+    on: str
+    label: str = ""
+    vol_type: Literal["normal", "lognormal"] = "normal"
+    shift: Annotated[float, Field(ge=0, le=100)] = 0.0
+
+    def unit(self, tenor: str) -> str:
+        return "bp vol" if self.vol_type == "normal" else "% vol"

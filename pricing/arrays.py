@@ -1,7 +1,8 @@
 """Array types, and helpers for rows of unequal length laid end to end."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +15,25 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 _Columns = TypeVar("_Columns", bound="DataclassInstance")
+_Result = TypeVar("_Result")
 
 # Up to this many possible keys, a flag table beats sorting.
 _TABLE_LIMIT = 1 << 23
+
+
+class Remembered(Generic[_Result]):
+    """A pure function of arrays that keeps its last answer, since most quotes that move leave
+    most models' inputs alone."""
+
+    def __init__(self, function: Callable[..., _Result]) -> None:
+        self._function = function
+        self._last: tuple[list[Any], _Result] | None = None
+
+    def __call__(self, *given: Any) -> _Result:
+        last = self._last
+        if last is None or not all(map(np.array_equal, given, last[0])):
+            self._last = last = [np.copy(each) for each in given], self._function(*given)
+        return last[1]
 
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:

@@ -1,6 +1,6 @@
 """Any number of trades, compiled once and valued on every market of the same layout."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -50,8 +50,10 @@ class Book:
                 notes[row] += (note,)
         return notes
 
-    def refusing(self, rows: Mask, error: InputError) -> "Book":
-        errors = np.where(rows, np.array(error, dtype=object), self.facts.error)
+    def refusing(self, problems: Mapping[int, InputError]) -> "Book":
+        errors = self.facts.error.copy()
+        for row, error in problems.items():
+            errors[row] = error
         return replace(self, facts=replace(self.facts, error=errors), whole=self)
 
     def currency(self, row: int) -> str:

@@ -1,31 +1,22 @@
 """Fixing a trade's terms as it is booked."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from models.errors import InputError
 from models.swaps import Swap
 from models.trades import Trade
 from pricing.curves.market import Market
-from pricing.linear.pinning import pin_forward, pin_fra, pin_swap
+from pricing.pricers import PRICERS
 from pricing.valuation import Valuation, value_trades
-
-# For each product with terms that would drift, what fixes them.
-PINS: dict[str, Callable[[Market, Any], Trade]] = {
-    "swap": pin_swap,
-    "fx-forward": pin_forward,
-    "fra": pin_fra,
-}
 
 
 def pin(trade: Trade, market: Market) -> Trade:
     """The same trade with dates for its tenors and a contract exchange rate."""
     if error := value_trades([trade], market).book.error(0):
         raise error
-    if trade.product in PINS:
-        trade = PINS[trade.product](market, trade)
+    if fix := PRICERS[trade.product].pin:
+        trade = fix(market, trade)
     return trade.but(trade_date=trade.trade_date or market.date)
 
 

@@ -1,11 +1,11 @@
 """From trades to a kernel. Like trades are compiled together, and one bad trade fails alone."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,30 +17,11 @@ from pricing.dates.days import Days, day_number
 from pricing.kernel import Kernel, assemble, join
 from pricing.linear.discounting import Discounting, settle, settled_amounts
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
-from pricing.linear.forwards import forward_deal, forward_shape
-from pricing.linear.fras import fra_deal, fra_shape
-from pricing.linear.futures import future_deal, future_shape
-from pricing.linear.swaps import spell_out, swap_deal, swap_shape
+from pricing.pricers import PRICERS
 from pricing.terms import Terms
 
 # Flows take far more memory than the kernel that they become, so they are made in batches.
 BATCH = 10_000
-
-
-class Pricer(NamedTuple):
-    """How one product becomes flows. `deal` is given trades whose `shape` is equal."""
-
-    shape: Callable[[Any], Hashable]
-    deal: Callable[[Context, Sequence[Any], bool], Deal]
-    prepare: Callable[[Context, Any], Trade] | None = None
-
-
-PRICERS: dict[str, Pricer] = {
-    "swap": Pricer(swap_shape, swap_deal, spell_out),
-    "fx-forward": Pricer(forward_shape, forward_deal),
-    "fra": Pricer(fra_shape, fra_deal),
-    "future": Pricer(future_shape, future_deal),
-}
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from models.conventions import Conventions, FxRule
 from models.errors import InputError
 from models.fixings import Fixings
+from models.quotes import QuoteKey
 from models.settings import Settings
 from pricing.arrays import Floats, Mask
 from pricing.dates.calendars import Calendar, joint_calendar
 from pricing.dates.days import TABLE_DAYS, day_number, to_date
+
+if TYPE_CHECKING:
+    from pricing.curves.surfaces import Surface
 
 
 class Series(NamedTuple):
@@ -45,10 +49,22 @@ class Context:
     spots: Mapping[str, int]
     # A deposit quoted today must depend on its curve even once today's rate is published.
     projects_today: bool = False
+    # The days of each curve's nodes, and the marks that are in use.
+    node_days: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    marks: tuple[QuoteKey, ...] = ()
+    # What each instrument's marks build, or why they cannot.
+    surfaces: Mapping[str, "Surface | InputError"] = field(default_factory=dict, compare=False)
     _series: dict[str, Series] = field(default_factory=dict, compare=False, init=False, repr=False)
 
     def calendar(self, centres: tuple[str, ...]) -> Calendar:
         return joint_calendar(tuple(self.conventions.calendars[name] for name in centres))
+
+    def surface(self, name: str) -> "Surface | None":
+        """None if the instrument is not quoted."""
+        found = self.surfaces.get(name)
+        if isinstance(found, InputError):
+            raise InputError(found.reason)
+        return found
 
     def spot_day(self, pair: FxRule) -> int:
         quoted = self.spots.get(pair.first + pair.second)

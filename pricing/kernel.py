@@ -4,54 +4,61 @@ z holds the logarithm of every discount factor and spot rate in use. Equal terms
 between rows, so a whole book is two sparse matrices, and a new quote changes only z."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from pricing.arrays import Floats, Ints, distinct, distinct_rows
+from models.errors import InputError
+from pricing.arrays import Floats, Ints, Mask, Remembered, distinct, distinct_rows, sum_by
 from pricing.curves.interpolation import Entries, Grid, Reader, make_reader, matrix_of, scaled
 from pricing.curves.recipes import Source, names_in
 from pricing.dates.days import TABLE_DAYS, Days, to_date
-from pricing.terms import Terms
+from pricing.terms import Model, Terms
 
 # A pay lag or a second calendar may carry a flow this far past a last node without remark.
 EXTRAPOLATION_GRACE = 7
 
 
-# Small enough that the real part is untouched, and the imaginary one is the exact derivative.
-_COMPLEX_STEP = 1e-30
+class _Solved:
+    """A model that keeps its last answers. Kernels that are joined or cut share it."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.values = Remembered(model.values)
+        self.derivatives = Remembered(model.derivatives)
 
 
 @dataclass(frozen=True, eq=False)
 class _Payoffs:
-    """The terms at `columns` are multiplied by a function of sums of the other terms."""
+    """The terms at `columns` are multiplied by their `case` of a model of the other terms."""
 
-    function: Callable[..., Any]
+    solved: _Solved
     columns: Ints
-    inputs: tuple[csr_array, ...]
-    parameters: tuple[Floats, ...]
+    case: Ints
+    inputs: csr_array
 
     def values(self, terms: Floats) -> Floats:
-        parameters = (each if terms.ndim == 1 else each[:, None] for each in self.parameters)
+        values = self.solved.values if terms.ndim == 1 else self.solved.model.scenarios
         with np.errstate(all="ignore"):
-            return self.function(*(matrix @ terms for matrix in self.inputs), *parameters)
+            return values(self.inputs @ terms)[self.case]
 
-    def derivatives(self, terms: Floats) -> csr_array:
-        """Of each value, by every term."""
-        given = [matrix @ terms for matrix in self.inputs]
-        parts = []
-        for place, matrix in enumerate(self.inputs):
-            moved = [each + 1j * _COMPLEX_STEP * (at == place) for at, each in enumerate(given)]
-            with np.errstate(all="ignore"):
-                # A case with no value belongs to a trade that is reported, and counts for nothing.
-                slope = np.nan_to_num(self.function(*moved, *self.parameters).imag / _COMPLEX_STEP)
-            parts.append(scaled(matrix, rows=slope))
-        return sum(parts[1:], parts[0])
+    def reach(self, terms: Floats) -> Floats:
+        """For each column, more than zero if its case reads any of the `terms` that are."""
+        return (self.solved.model.reads @ (abs(self.inputs) @ terms))[self.case]
+
+    def slopes(self, terms: Floats) -> csr_array:
+        """Of each case, by each input."""
+        with np.errstate(all="ignore"):
+            slopes = csr_array(self.solved.derivatives(self.inputs @ terms))
+        # A case with no value belongs to a trade that is reported, and counts for nothing.
+        return csr_array(
+            (np.nan_to_num(slopes.data, posinf=0, neginf=0), slopes.indices, slopes.indptr),
+            slopes.shape,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +80,27 @@ class Kernel:
             terms[payoffs.columns] *= payoffs.values(terms)
         return terms
 
+    @property
+    def names(self) -> list[str]:
+        """The curves, spot rates and surfaces that it reads."""
+        return list(dict.fromkeys(name for source in self.sources for name in names_in(source)))
+
+    def readers(self, points: Mask) -> Ints:
+        """The rows that depend on any of `points`."""
+        terms = abs(self.exponents) @ points.astype(float)
+        for payoffs in self.payoffs:
+            terms[payoffs.columns] += payoffs.reach(terms)
+        return np.flatnonzero(abs(self.amounts) @ terms + abs(self.slopes) @ terms)
+
     def take(self, rows: Ints) -> "Kernel":
-        return replace(self, amounts=self.amounts[rows], slopes=self.slopes[rows])
+        """The chosen rows, without the models that only the others need."""
+        amounts, slopes = self.amounts[rows], self.slopes[rows]
+        if not self.payoffs:
+            return replace(self, amounts=amounts, slopes=slopes)
+        held = np.zeros(amounts.shape[1], dtype=bool)
+        held[amounts.indices] = held[slopes.indices] = True
+        payoffs = tuple(each for each in self.payoffs if held[each.columns].any())
+        return replace(self, amounts=amounts, slopes=slopes, payoffs=payoffs)
 
     def on(self, grid: Grid) -> "Evaluator":
         return Evaluator(self, grid, make_reader(grid, self.sources, self.source, self.day))
@@ -96,58 +122,72 @@ class Evaluator:
 
     def gradient(self, nodes: Floats, terms: Floats, amounts: Floats) -> Floats:
         """The derivative by node of `amounts @ terms`."""
-        if self.kernel.payoffs:
-            amounts = amounts + amounts @ self._chain(nodes, terms)
-        by_point = self._exponents_by_point @ (amounts * terms)
-        if self.reader.is_linear:
-            return self._weights_by_node @ by_point
-        return by_point @ self.reader.jacobian(nodes)
+        through = np.zeros(len(terms))
+        for payoffs, factors, slopes in self._links(nodes, terms):
+            by_case = sum_by(payoffs.case, amounts[payoffs.columns] * factors, slopes.shape[0])
+            through += (by_case @ slopes) @ payoffs.inputs
+        return self.reader.back(nodes, self._exponents_by_point @ ((amounts + through) * terms))
 
     def jacobian(self, nodes: Floats, amounts: csr_array) -> Floats:
         """The derivative by node of every row of `amounts`."""
-        terms = self.terms(nodes)
-        if self.kernel.payoffs:
-            amounts = amounts + amounts @ self._chain(nodes, terms)
-        by_point = scaled(amounts, columns=terms) @ self.kernel.exponents
+        terms, whole = np.nan_to_num(self.terms(nodes)), amounts
+        for payoffs, factors, slopes in self._links(nodes, terms):
+            cases = matrix_of(
+                [(factors, payoffs.columns, payoffs.case)], (len(terms), slopes.shape[0])
+            )
+            whole = whole + amounts @ cases @ slopes @ payoffs.inputs
+        by_point = scaled(whole, columns=terms) @ self.kernel.exponents
         return (by_point @ self.reader.jacobian(nodes)).toarray()
 
     def along(self, nodes: Floats, terms: Floats, direction: Floats) -> Floats:
         """Each row's derivative as the nodes move in `direction`."""
-        moves = terms * (self.kernel.exponents @ (self.reader.jacobian(nodes) @ direction))
-        if self.kernel.payoffs:
-            moves += self._chain(nodes, terms) @ moves
+        moves = terms * (self.kernel.exponents @ self.reader.along(nodes, direction))
+        for payoffs, factors, slopes in self._links(nodes, terms):
+            moves[payoffs.columns] += factors * (slopes @ (payoffs.inputs @ moves))[payoffs.case]
         return self.kernel.amounts @ moves
 
-    def _chain(self, nodes: Floats, terms: Floats) -> csr_array:
-        """How each term moves with the others through its payoff: terms by terms."""
-        logs, entries = self.reader.read(nodes), []
-        for payoffs in self.kernel.payoffs:
-            block = payoffs.derivatives(terms).tocoo()
-            factors = np.exp(self.kernel.exponents[payoffs.columns] @ logs)
-            entries.append((block.data * factors[block.row], payoffs.columns[block.row], block.col))
-        return matrix_of(entries, (len(terms), len(terms)))
+    def _links(self, nodes: Floats, terms: Floats) -> Iterator[tuple[_Payoffs, Floats, csr_array]]:
+        """For each model: its terms' other factors, and its cases' slopes by its inputs."""
+        if self.kernel.payoffs:
+            factors = np.nan_to_num(np.exp(self.kernel.exponents @ self.reader.read(nodes)))
+            for payoffs in self.kernel.payoffs:
+                yield payoffs, factors[payoffs.columns], payoffs.slopes(terms)
+
+    def problems(self, nodes: Floats, terms: Floats) -> dict[int, InputError]:
+        """By row, why it has no value: a surface that did not fit, or else a model's reason."""
+        kernel, found = self.kernel, dict[int, InputError]()
+        for part in self.reader.surfaces:
+            if error := part.fitter.problem(nodes):
+                points = np.isin(np.arange(len(kernel.day)), part.rows)
+                found |= dict.fromkeys(kernel.readers(points).tolist(), error)
+        for payoffs in kernel.payoffs:
+            undefined = np.flatnonzero(np.isnan(terms[payoffs.columns]))
+            held, inputs = (
+                kernel.amounts[:, payoffs.columns[undefined]].tocoo(),
+                payoffs.inputs @ terms,
+            )
+            for row, case in zip(
+                held.row.tolist(), payoffs.case[undefined[held.col]].tolist(), strict=True
+            ):
+                if row not in found:
+                    found[row] = payoffs.solved.model.problem(inputs, case)
+        return found
 
     @cached_property
     def _exponents_by_point(self) -> csr_array:
         return self.kernel.exponents.T.tocsr()
 
     @cached_property
-    def _weights_by_node(self) -> csr_array:
-        return self.reader.on_logs.T.tocsr()
-
-    @cached_property
     def extrapolations(self) -> dict[str, Ints]:
         """Each remark on a curve read past its last node, with the rows that do so."""
         kernel, found = self.kernel, {}
-        for name, days in self.grid.days.items():
+        survival = {n: f.surface.days for n, f in self.grid.fitters.items() if len(f.surface.days)}
+        for name, days in {**self.grid.days, **survival}.items():
             readers = [i for i, source in enumerate(kernel.sources) if name in names_in(source)]
             beyond = np.isin(kernel.source, readers) & (kernel.day > days[-1] + EXTRAPOLATION_GRACE)
             if beyond.any():
-                terms = abs(kernel.exponents) @ beyond.astype(float)
-                for payoffs in kernel.payoffs:
-                    terms[payoffs.columns] += sum(abs(each) @ terms for each in payoffs.inputs)
-                rows = np.flatnonzero(abs(kernel.amounts) @ terms + abs(kernel.slopes) @ terms)
-                found[f"{name} is extrapolated beyond its last node, {to_date(days[-1])}"] = rows
+                note = f"{name} is extrapolated beyond its last node, {to_date(days[-1])}"
+                found[note] = kernel.readers(beyond)
         return found
 
 
@@ -157,20 +197,19 @@ def assemble(batches: Iterable[Terms], rows: int) -> Kernel:
     batches = list(filter(len, batches))
     plain = [terms for terms in batches if terms.payoff is None]
     curved = [terms for terms in batches if terms.payoff is not None]
-    # The inputs of payoffs are further rows, so that they share terms with the rest.
+    # The inputs of models are further rows, so that they share terms with the rest.
     first_row, height = {}, rows
-    for payoff in dict.fromkeys(terms.payoff for terms in curved if terms.payoff):
-        first_row[payoff] = height
-        for sums in payoff.inputs:
-            plain += [terms.on_rows(height + np.arange(len(payoff))) for terms in filter(len, sums)]
-            height += len(payoff)
+    by_model: dict[Model, list[Terms]] = defaultdict(list)
+    for terms in curved:
+        assert terms.payoff is not None
+        by_model[terms.payoff].append(terms)
+    for model in by_model:
+        first_row[model] = height
+        plain += [replace(t, row=t.row + height, slope=None) for t in filter(len, model.sums)]
+        height += model.size
 
-    shapes: dict[object, list[Terms]] = defaultdict(list)
-    for terms in plain:
-        shapes[tuple((f.curve, f.power) for f in terms.factors), terms.spots].append(terms)
-    for alike in shapes.values():
-        columns.add(alike)
-    places = [columns.add([terms], shared=False) for terms in curved]
+    columns.add(plain)
+    placed = {model: columns.add(its) for model, its in by_model.items()}
 
     by_key = matrix_of(
         columns.exponents, (columns.count, max(len(columns.sources), 1) * TABLE_DAYS)
@@ -178,13 +217,10 @@ def assemble(batches: Iterable[Terms], rows: int) -> Kernel:
     amounts, slopes = (
         matrix_of(each, (height, columns.count)) for each in (columns.amounts, columns.slopes)
     )
-    payoffs = []
-    for terms, place in zip(curved, places, strict=True):
-        assert terms.payoff is not None and terms.case is not None
-        starts = first_row[terms.payoff] + len(terms.payoff) * np.arange(len(terms.payoff.inputs))
-        inputs = tuple(amounts[start + terms.case] for start in starts)
-        parameters = tuple(each[terms.case] for each in terms.payoff.parameters)
-        payoffs.append(_Payoffs(terms.payoff.function, place, inputs, parameters))
+    payoffs = [
+        _Payoffs(_Solved(model), *placed[model], amounts[first : first + model.size])
+        for model, first in first_row.items()
+    ]
     if curved:
         amounts, slopes = amounts[:rows], slopes[:rows]
     return _kernel(tuple(columns.sources), by_key, amounts, slopes, payoffs)
@@ -200,15 +236,26 @@ class _Columns:
         self.amounts: list[Entries] = []
         self.slopes: list[Entries] = []
 
-    def add(self, alike: list[Terms], shared: bool = True) -> Ints:
-        """Adds batches of one shape, and returns the column of each of their terms."""
+    def add(self, batches: list[Terms]) -> tuple[Ints, Ints]:
+        """Adds batches of one model or of none. Returns their columns, and each one's case."""
+        shapes: dict[object, list[Terms]] = defaultdict(list)
+        for terms in batches:
+            shapes[tuple((f.curve, f.power) for f in terms.factors), terms.spots].append(terms)
+        start = self.count
+        cases = [np.zeros(0, dtype=np.int64), *map(self._add_alike, shapes.values())]
+        return np.arange(start, self.count), np.concatenate(cases)
+
+    def _add_alike(self, alike: list[Terms]) -> Ints:
         model, size = alike[0], sum(map(len, alike))
         days = [
             np.concatenate([t.factors[i].day for t in alike]) for i in range(len(model.factors))
         ]
-        first = column = np.arange(size)
-        if shared:
-            first, column = distinct_rows(days or [np.zeros(size, dtype=np.int64)])
+        cases = (
+            [np.concatenate(each)]
+            if (each := [t.case for t in alike if t.case is not None])
+            else []
+        )
+        first, column = distinct_rows(days + cases or [np.zeros(size, dtype=np.int64)])
         column = column + self.count
         for terms, its in zip(
             alike, np.split(column, np.cumsum([len(t) for t in alike])), strict=False
@@ -227,7 +274,7 @@ class _Columns:
                 (np.full(len(day), float(power)), self.count + np.arange(len(day)), point)
             )
         self.count += len(first)
-        return column
+        return cases[0][first] if cases else first[:0]
 
 
 def join(kernels: Sequence[Kernel]) -> Kernel:
@@ -253,9 +300,7 @@ def join(kernels: Sequence[Kernel]) -> Kernel:
     amounts = sparse.vstack([moved(k.amounts, offset) for k, offset in placed], format="csr")
     slopes = sparse.vstack([moved(k.slopes, offset) for k, offset in placed], format="csr")
     payoffs = [
-        replace(
-            each, columns=each.columns + offset, inputs=tuple(moved(m, offset) for m in each.inputs)
-        )
+        replace(each, columns=each.columns + offset, inputs=moved(each.inputs, offset))
         for kernel, offset in placed
         for each in kernel.payoffs
     ]

@@ -14,7 +14,6 @@ from pricing.book import Book, compile_book
 from pricing.curves.market import Market
 
 _SECANT_STEPS = 30
-_NO_MODEL = "a lognormal volatility needs rates above zero. Give a shift, or a normal volatility"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +78,9 @@ def value_book(book: Book, market: Market) -> Valuation:
         book = compile_book(book.trades, market, book)
     terms = book.evaluator.terms(market.nodes)
     npv = book.evaluator.kernel.amounts @ terms
-    if book.evaluator.kernel.payoffs and (undefined := np.isnan(npv)).any():
-        book, terms = book.refusing(undefined, InputError(_NO_MODEL, "vol")), np.nan_to_num(terms)
+    if np.isnan(terms.sum()):
+        book = book.refusing(book.evaluator.problems(market.nodes, terms))
+        terms = np.nan_to_num(terms)
     npv[book.failed] = np.nan
     return Valuation(book, market, terms, npv)
 

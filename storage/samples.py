@@ -1,12 +1,14 @@
 """The bundled markets and books."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from datetime import date
 from importlib.resources import files
 from pathlib import Path
 
 from models.conventions import Conventions
 from models.fixings import NO_FIXINGS, Fixings
-from models.quotes import Quotes
+from models.quotes import Quote, Quotes
 from models.settings import Settings
 from models.trades import Trade
 from storage.book.database import BookFile
@@ -26,16 +28,25 @@ class Sample:
     def path(self, part: str) -> Path:
         return Path(str(files("resources").joinpath("samples", f"{self.name}-{part}")))
 
+    def _parts(self, ending: str) -> list[Path]:
+        """The sample's main file of a kind, then those of options and credit."""
+        main = self.path(ending)
+        return [main, *sorted(main.parent.glob(f"{self.name}-*-{ending}"))]
+
     def quotes(self, conventions: Conventions) -> list[Quotes]:
-        days = read_quotes(self.path("quotes.csv"), conventions).value
-        return [quotes.model_copy(update={"label": self.label}) for quotes in days]
+        rows: dict[date, list[Quote]] = defaultdict(list)
+        for path in self._parts("quotes.csv"):
+            for day in read_quotes(path, conventions).value:
+                rows[day.date] += day.rows
+        return [Quotes(date=day, rows=tuple(its), label=self.label) for day, its in rows.items()]
 
     def fixings(self, conventions: Conventions) -> Fixings:
         path = self.path("fixings.csv")
         return read_fixings(path, conventions).value if path.exists() else NO_FIXINGS
 
     def trades(self) -> list[Trade]:
-        return [row.trade for row in read_trades(self.path("trades.json")).value if row.trade]
+        rows = (row for path in self._parts("trades.json") for row in read_trades(path).value)
+        return [row.trade for row in rows if row.trade]
 
 
 ILLUSTRATIVE = Sample(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.errors import InputError
 from pricing.arrays import Floats
 from pricing.curves.market import Market
 from pricing.curves.pillars import Pillar
@@ -28,9 +29,12 @@ class Repricing:
     gap: Floats
 
 
-def repricing(market: Market) -> Repricing:
+def repricing(market: Market, with_marks: bool = False) -> Repricing:
+    """Repricing the marks fits every surface, which nothing else may need."""
     count = len(market.quotes.rows)
-    implied = market.plan.implied(market.nodes)
+    implied = market.plan.implied(market.fit.nodes)
+    if with_marks and (fitters := market.grid.fitters.values()):
+        implied[market.plan.marked] = np.concatenate([f.repriced(market.nodes) for f in fitters])
     with np.errstate(all="ignore"):
         gap = (implied - market.levels) / np.abs(market.basis_points)
     return Repricing(
@@ -38,9 +42,15 @@ def repricing(market: Market) -> Repricing:
     )
 
 
+def surface_problems(market: Market) -> list[InputError]:
+    found = (fitter.problem(market.nodes) for fitter in market.grid.fitters.values())
+    return [error for error in found if error]
+
+
 def market_notes(market: Market) -> list[str]:
     context, plan = market.context, market.plan
-    notes = _stray_forwards(market) + _unit_mismatches(market)
+    notes = [str(each) for each in context.surfaces.values() if isinstance(each, InputError)]
+    notes += _stray_forwards(market) + _unit_mismatches(market)
     notes += [note for code in currencies(market) for note in quoted_basis(context, code).notes]
     for note, rows in plan.evaluator.extrapolations.items():
         if len(used := np.intersect1d(rows, plan.used)):

@@ -1,9 +1,10 @@
 """From the curves' nodes to log discount factors on any days, with exact derivatives."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -11,19 +12,24 @@ from scipy.sparse import csr_array
 
 from models.settings import Interpolation
 from pricing.arrays import Floats, Ints
-from pricing.curves.recipes import Cheapest, Curve, Source
+from pricing.curves.recipes import Cells, Cheapest, Curve, Source, names_in
 from pricing.dates.days import Days, add_months
+
+if TYPE_CHECKING:
+    from pricing.curves.surfaces import Fitter
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Where the nodes lie. The node vector holds their log discount factors, curve after curve;
-    a spot rate is a curve of one node, the logarithm of the pair's rate for value today."""
+    a spot rate is a curve of one node, the logarithm of the pair's rate for value today. The
+    levels of the surfaces' marks come last."""
 
     today: int
     method: Interpolation
     days: Mapping[str, Days]
     spots: frozenset[str]
+    fitters: Mapping[str, "Fitter"] = field(default_factory=dict)
 
     @cached_property
     def slots(self) -> dict[str, slice]:
@@ -34,7 +40,8 @@ class Grid:
 
     @cached_property
     def size(self) -> int:
-        return sum(map(len, self.days.values()))
+        marks = sum(len(fitter.surface.ends) for fitter in self.fitters.values())
+        return sum(map(len, self.days.values())) + marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +76,15 @@ class _Choice:
 
 
 @dataclass(frozen=True, eq=False)
+class _OffSurface:
+    """The points of a reader that lie on one surface, as weights on what is fitted."""
+
+    fitter: "Fitter"
+    rows: Ints
+    weights: csr_array
+
+
+@dataclass(frozen=True, eq=False)
 class Reader:
     """Reads fixed (curve, day) points off any node vector, or off a matrix of them by column."""
 
@@ -76,31 +92,64 @@ class Reader:
     on_logs: csr_array
     on_factors: csr_array | None = None
     choices: tuple[_Choice, ...] = ()
+    surfaces: tuple[_OffSurface, ...] = ()
     # Applied last, where a point is a weighted sum of others.
     mix: csr_array | None = None
 
     @property
-    def is_linear(self) -> bool:
+    def _is_plain(self) -> bool:
         return self.on_factors is None and not self.choices and self.mix is None
 
     def read(self, nodes: Floats) -> Floats:
         logs: Floats = self.on_logs @ nodes
         if self.on_factors is not None:
-            logs += np.log1p(self.on_factors @ np.expm1(nodes))
+            logs += np.log1p(self.on_factors @ np.expm1(_below_overflow(nodes)))
         for choice in self.choices:
             logs[choice.rows] = choice.read(nodes)
+        for part in self.surfaces:
+            logs += part.weights @ part.fitter.read(nodes)
         return logs if self.mix is None else self.mix @ logs
 
     def jacobian(self, nodes: Floats) -> csr_array:
         jacobian = self.on_logs
         if self.on_factors is not None:
-            factors = 1 + self.on_factors @ np.expm1(nodes)
-            jacobian = jacobian + scaled(self.on_factors, 1 / factors, np.exp(nodes))
+            growth = np.expm1(_below_overflow(nodes))
+            factors = 1 + self.on_factors @ growth
+            jacobian = jacobian + scaled(self.on_factors, 1 / factors, growth + 1)
         for choice in self.choices:
             block = sparse.coo_array(choice.jacobian(nodes))
             entries = block.data, (choice.rows[block.row], block.col)
             jacobian = jacobian + csr_array(entries, shape=jacobian.shape)
+        for part in self.surfaces:
+            jacobian = jacobian + part.weights @ part.fitter.jacobian(nodes)
         return jacobian if self.mix is None else self.mix @ jacobian
+
+    def back(self, nodes: Floats, by_point: Floats) -> Floats:
+        """`by_point @ jacobian`, without making the Jacobian where that can be avoided."""
+        if not self._is_plain:
+            return by_point @ self.jacobian(nodes)
+        by_node = self._by_node @ by_point
+        for part in self.surfaces:
+            by_node += (by_point @ part.weights) @ part.fitter.jacobian(nodes)
+        return by_node
+
+    def along(self, nodes: Floats, direction: Floats) -> Floats:
+        """`jacobian @ direction`, likewise."""
+        if not self._is_plain:
+            return self.jacobian(nodes) @ direction
+        moves = self.on_logs @ direction
+        for part in self.surfaces:
+            moves += part.weights @ (part.fitter.jacobian(nodes) @ direction)
+        return moves
+
+    @cached_property
+    def _by_node(self) -> csr_array:
+        return self.on_logs.T.tocsr()
+
+
+def _below_overflow(nodes: Floats) -> Floats:
+    """A mark is no logarithm, and may be large. It has no weight among the factors."""
+    return np.minimum(nodes, 700.0)
 
 
 def scaled(
@@ -120,7 +169,7 @@ def make_reader(grid: Grid, sources: Sequence[Source], source: Ints, day: Days) 
     """A reader of the points (`sources[source[i]]`, `day[i]`)."""
     on_logs: list[Entries] = []
     on_factors: list[Entries] = []
-    choices = []
+    choices, surfaces = [], []
     for number, name in enumerate(sources):
         rows = np.flatnonzero(source == number)
         if not len(rows):
@@ -128,20 +177,39 @@ def make_reader(grid: Grid, sources: Sequence[Source], source: Ints, day: Days) 
         if isinstance(name, Cheapest):
             choices.append(_choice(grid, name, rows, day[rows]))
             continue
+        if isinstance(name, Cells) or name in grid.fitters:
+            surfaces.append(_off_surface(grid, name, rows, day))
+            continue
         first = grid.slots[name].start
         if name in grid.spots:
             on_logs.append((np.ones(len(rows)), rows, np.full(len(rows), first)))
             continue
-        knots = np.concatenate([[0], grid.days[name] - grid.today]).astype(float)
-        for entries, (weight, point, knot) in zip(
-            (on_logs, on_factors), _weights(grid.method, knots, day[rows] - grid.today), strict=True
-        ):
-            # Today's knot is no node: its factor is one.
-            kept = (knot > 0) & (weight != 0)
-            entries.append((weight[kept], rows[point[kept]], first + knot[kept] - 1))
+        found = _on_nodes(grid.method, grid.days[name] - grid.today, day[rows] - grid.today)
+        for entries, (weight, point, node) in zip((on_logs, on_factors), found, strict=True):
+            entries.append((weight, rows[point], first + node))
     shape = len(day), grid.size
     blended = matrix_of(on_factors, shape) if grid.method == "linear-df" else None
-    return Reader(matrix_of(on_logs, shape), blended, tuple(choices))
+    return Reader(matrix_of(on_logs, shape), blended, tuple(choices), tuple(surfaces))
+
+
+def _on_nodes(method: Interpolation, nodes: Ints, times: Ints) -> list[Entries]:
+    found = []
+    for weight, point, knot in _weights(method, np.concatenate([[0.0], nodes]), times):
+        # Today's knot is no node: its factor is one.
+        kept = (knot > 0) & (weight != 0)
+        found.append((weight[kept], point[kept], knot[kept] - 1))
+    return found
+
+
+def _off_surface(grid: Grid, source: str | Cells, rows: Ints, day: Days) -> _OffSurface:
+    fitter = grid.fitters[names_in(source)[0]]
+    days = fitter.surface.days
+    if isinstance(source, Cells):
+        entries = np.ones(len(rows)), rows, len(days) + day[rows]
+    else:
+        weight, point, node = _on_nodes("log-linear", days - grid.today, day[rows] - grid.today)[0]
+        entries = weight, rows[point], node
+    return _OffSurface(fitter, rows, matrix_of([entries], (len(day), fitter.size)))
 
 
 def curve_reader(grid: Grid, curve: Curve, days: Days) -> Reader:
@@ -152,7 +220,7 @@ def curve_reader(grid: Grid, curve: Curve, days: Days) -> Reader:
     weights = np.repeat([weight for _, weight in curve.weights], len(days)).astype(float)
     entries = weights, np.tile(np.arange(len(days)), count), np.arange(len(weights))
     mix = matrix_of([entries], (len(days), len(weights)))
-    return Reader(parts.on_logs, parts.on_factors, parts.choices, mix)
+    return replace(parts, mix=mix)
 
 
 def matrix_of(entries: Sequence[Entries], shape: tuple[int, int]) -> csr_array:

@@ -1,6 +1,6 @@
 """The one immutable market that goes into every calculation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
@@ -46,11 +46,15 @@ class Market:
 
     @property
     def grid(self) -> Grid:
-        return self.plan.grid
+        return self.plan.whole_grid
 
-    @property
+    @cached_property
     def nodes(self) -> Floats:
-        return self.fit.nodes
+        return np.concatenate([self.fit.nodes, self.levels[self.plan.marked]])
+
+    def at(self, levels: Floats) -> "Market":
+        """The curves fitted to other levels of the same pillars. `quotes` stays as it was."""
+        return replace(self, levels=levels, fit=calibrate(self.plan, levels, self.fit))
 
     @property
     def curves(self) -> list[str]:
@@ -121,11 +125,23 @@ class Market:
 
     @cached_property
     def responses(self) -> Floats:
-        """How every node moves per +1 bp of the quote that sets each one: nodes by nodes."""
-        plan = self.plan
+        """How the curves' nodes move per +1 bp of the quote that sets each one: nodes by nodes."""
+        plan, nodes = self.plan, self.fit.nodes
         weights, derivative = (each[plan.used] for each in plan.weights(self.levels))
-        push = plan.parts(self.nodes)[1] * derivative * self.basis_points[plan.used]
-        return np.asarray(np.linalg.inv(plan.jacobian(self.nodes, weights)) * -push)
+        push = plan.parts(nodes)[1] * derivative * self.basis_points[plan.used]
+        return np.asarray(np.linalg.inv(plan.jacobian(nodes, weights)) * -push)
+
+    def by_pillar(self, by_node: Floats) -> Floats:
+        """Derivatives by node, along the last axis, as changes per +1 bp of each pillar. For a
+        mark it is +1 of its own unit."""
+        plan, found = self.plan, np.zeros((*by_node.shape[:-1], len(self.levels)))
+        found[..., plan.used] = by_node[..., : len(plan.used)] @ self.responses
+        found[..., plan.marked] = by_node[..., len(plan.used) :]
+        return found
+
+    def node_moves(self, move: Floats) -> Floats:
+        """How the nodes move, to first order, as the pillars do by `move`."""
+        return np.concatenate([self.responses @ move[self.plan.used], move[self.plan.marked]])
 
 
 def build_market(

@@ -5,20 +5,23 @@ quote itself, or for a zero rate the discount factor that it states."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from math import isnan
 
 import numpy as np
 
-from models.base import look_up
-from models.conventions import Conventions, FxRule, Instrument, SwapRule, ZeroRule
+from models.conventions import Conventions, FxRule, Rule, SwapRule, ZeroRule
+from models.credits import CreditRule
 from models.errors import InputError, QuoteError, listed
 from models.fixings import Fixings
 from models.forwards import Future, FxForward
+from models.marks import RECOVERY, is_cell
 from models.quotes import SPOTS, Quote, Quotes
 from models.settings import Settings
 from models.swaps import Swap
 from models.tenors import OVERNIGHTS, Tenor, contract_month, parse_when
 from models.trades import Trade
+from models.volatility import VolatilityRule
 from pricing.compiling import compile_trades
 from pricing.context import Context, Link
 from pricing.curves.recipes import fitted
@@ -41,7 +44,7 @@ PUBLISHED = "published fixing"
 @dataclass(frozen=True)
 class Pillar:
     quote: Quote
-    rule: Instrument
+    rule: Rule
     # The curve or spot rate that the quote sets, and the day of its node.
     curve: str = ""
     start: int = 0
@@ -51,6 +54,11 @@ class Pillar:
     years: float = 0.0
     # Why the quote has no node; empty if it has one.
     unused: str = ""
+
+    @property
+    def is_mark(self) -> bool:
+        """Whether it belongs to a surface, and sets no rate."""
+        return isinstance(self.rule, VolatilityRule | CreditRule)
 
     @property
     def is_spot(self) -> bool:
@@ -70,6 +78,8 @@ class Pillar:
 
     @property
     def unit(self) -> str:
+        if isinstance(self.rule, VolatilityRule | CreditRule):
+            return self.rule.unit(self.quote.tenor)
         if isinstance(self.rule, FxRule):
             return "points" if self.is_forward and self.rule.point else "level"
         if self.is_future:
@@ -82,35 +92,40 @@ def make_context(
     quotes: Quotes, conventions: Conventions, fixings: Fixings, settings: Settings
 ) -> tuple[Context, list[Pillar]]:
     """The instruments that are quoted decide the curves. The pillars have no dates yet."""
-    instruments = conventions.instruments
+    rule_of = cache(conventions.rule)
     pillars, problems = [], []
     for quote in quotes.rows:
         try:
-            pillars.append(_pillar(quote, look_up(instruments, quote.instrument, "instrument")))
+            pillars.append(_pillar(quote, rule_of(quote.instrument)))
         except InputError as error:
             problems.append((quote, error))
     refuse(problems)
     context = Context(day_number(quotes.date), conventions, fixings, settings, frozenset(), {})
     pillars += _published(context, pillars)
-    used = [pillar for pillar in pillars if not pillar.unused]
-    spots = {
-        p.curve: context.calendar(p.rule.calendar).after(context.today, _spot_lag(p))
-        for p in used
-        if p.is_spot
-    }
+    used = [pillar for pillar in pillars if not (pillar.unused or pillar.is_mark)]
+    spots = {pillar.curve: _settlement(context, pillar) for pillar in used if pillar.is_spot}
     curves = frozenset(pillar.curve for pillar in used if not pillar.is_spot)
     if not curves:
         raise InputError("There are no quotes to build a curve from")
     return replace(context, curves=curves, spots=spots), pillars
 
 
-def _spot_lag(pillar: Pillar) -> int:
-    lag = SPOTS[pillar.quote.tenor]
-    return pillar.rule.spot_lag if lag is None else lag
+def _settlement(context: Context, spot: Pillar) -> int:
+    assert isinstance(spot.rule, FxRule)
+    lag = SPOTS[spot.quote.tenor]
+    calendar = context.calendar(spot.rule.calendar)
+    return calendar.after(context.today, spot.rule.spot_lag if lag is None else lag)
 
 
-def _pillar(quote: Quote, rule: Instrument) -> Pillar:
-    pillar = Pillar(quote, rule, rule.builds or "", unused="" if quote.use else "Switched off")
+def _pillar(quote: Quote, rule: Rule) -> Pillar:
+    unused = "" if quote.use else "Switched off"
+    if isinstance(rule, VolatilityRule | CreditRule):
+        if quote.tenor in SPOTS or contract_month(quote.tenor):
+            raise InputError("this instrument has no spot rate or futures")
+        return Pillar(quote, rule, quote.instrument, unused=unused)
+    if quote.tenor == RECOVERY or is_cell(quote.tenor):
+        raise InputError("this tenor belongs to a volatility or a credit")
+    pillar = Pillar(quote, rule, rule.builds or "", unused=unused)
     if rule.builds is None:
         raise InputError("this instrument can be traded, but builds no curve")
     if pillar.is_spot:
@@ -126,7 +141,7 @@ def _published(context: Context, pillars: Sequence[Pillar]) -> list[Pillar]:
     """The UF's published values anchor its curve: today's if no spot is quoted, and the last."""
     added = []
     for name, pair in context.conventions.pairs.items():
-        built = [p for p in pillars if p.rule.builds == pair.builds and not p.unused]
+        built = [p for p in pillars if p.curve in (name, pair.builds) and not p.unused]
         if not (pair.published_to and pair.fixing and any(not p.is_spot for p in built)):
             continue
         values = context.series(pair.fixing).value
@@ -164,6 +179,8 @@ def equations(context: Context, pillars: Sequence[Pillar]) -> tuple[list[Pillar]
     direct: list[Terms] = []
     groups: dict[bool, list[int]] = {False: [], True: []}
     for row, pillar in enumerate(pillars):
+        if pillar.is_mark:
+            continue
         try:
             if isinstance(pillar.rule, SwapRule):
                 groups[_fixes_today(context, pillar)].append(row)
@@ -187,7 +204,7 @@ def equations(context: Context, pillars: Sequence[Pillar]) -> tuple[list[Pillar]
             if facts.error[at]:
                 errors[row] = facts.error[at]
     for row, pillar in enumerate(dated):
-        if not pillar.is_spot and pillar.end <= context.today:
+        if not (pillar.is_spot or pillar.is_mark) and pillar.end <= context.today:
             errors.setdefault(row, InputError(f"it ended on {to_date(pillar.end)}"))
     refuse([(pillars[row].quote, errors[row]) for row in sorted(errors) if not pillars[row].unused])
     return _select(dated), join(kernels).take(place)
@@ -249,7 +266,7 @@ def _select(pillars: list[Pillar]) -> list[Pillar]:
             last_forward[pillar.curve] = max(pillar.end, last_forward.get(pillar.curve, 0))
 
     def reason(pillar: Pillar) -> str:
-        if pillar.unused or pillar.is_spot or pillar.is_published:
+        if pillar.unused or pillar.is_spot or pillar.is_published or pillar.is_mark:
             return pillar.unused
         if pillar.is_forward:
             return "Already published" if pillar.end <= published.get(pillar.curve, 0) else ""
@@ -258,7 +275,7 @@ def _select(pillars: list[Pillar]) -> list[Pillar]:
 
     chosen = [replace(pillar, unused=reason(pillar)) for pillar in pillars]
     owners: dict[tuple[str, int], Pillar] = {}
-    for pillar in (each for each in chosen if not each.unused):
+    for pillar in (each for each in chosen if not (each.unused or each.is_mark)):
         key = pillar.curve, 0 if pillar.is_spot else pillar.node
         if (rival := owners.setdefault(key, pillar)) is not pillar:
             node = f"the {pillar.curve} " + (

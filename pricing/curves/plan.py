@@ -15,6 +15,7 @@ from models.settings import Settings
 from pricing.arrays import Floats, Ints
 from pricing.context import Context
 from pricing.curves.interpolation import Grid
+from pricing.curves.marks import with_surfaces
 from pricing.curves.pillars import Pillar, equations, make_context
 from pricing.kernel import Evaluator
 from pricing.linear.legs import BASIS_POINT, PERCENT
@@ -31,6 +32,9 @@ class Plan:
     # The pillar that sets each node.
     used: Ints
     evaluator: Evaluator
+    # The marks in use, and the grid on which their levels follow the curves' nodes.
+    marked: Ints
+    whole_grid: Grid
 
     @property
     def grid(self) -> Grid:
@@ -44,6 +48,11 @@ class Plan:
     def anchors(self) -> list[float]:
         """The levels of the pillars that come from fixings."""
         return [pillar.quote.mid for pillar in self.pillars if pillar.is_published]
+
+    @cached_property
+    def outrights(self) -> Floats:
+        """One for each pillar that quotes a rate itself, and zero for spreads and points."""
+        return np.array([pillar.unit in ("%", "price") for pillar in self.pillars], dtype=float)
 
     @cached_property
     def spot_rows(self) -> Ints:
@@ -96,7 +105,8 @@ class Plan:
         return levels
 
     def rough_basis_points(self, levels: Floats) -> Floats:
-        """About one bp of each quote, in its own unit, to judge convergence by."""
+        """About one bp of each quote, in its own unit, to judge convergence by. For a mark, one
+        of its units."""
         size, spot = self._rough
         return size * np.where(spot >= 0, levels[spot], 1.0)
 
@@ -111,7 +121,7 @@ class Plan:
                 sizes.append(BASIS_POINT * days / 360 / (point or 1.0))
                 rows.append(spots.get(pillar.quote.instrument, -1))
             else:
-                sizes.append(_BASIS_POINT_IN[pillar.unit])
+                sizes.append(1.0 if pillar.is_mark else _BASIS_POINT_IN[pillar.unit])
                 rows.append(-1)
         return np.array(sizes), np.array(rows)
 
@@ -123,7 +133,7 @@ def make_plan(
     pillars, kernel = equations(context, undated)
     names = list(dict.fromkeys(pillar.curve for pillar in pillars))
     used = sorted(
-        (row for row, pillar in enumerate(pillars) if not pillar.unused),
+        (row for row, pillar in enumerate(pillars) if not (pillar.unused or pillar.is_mark)),
         key=lambda row: (names.index(pillars[row].curve), pillars[row].node),
     )
     days = {
@@ -131,4 +141,6 @@ def make_plan(
         for name, rows in groupby(used, key=lambda row: pillars[row].curve)
     }
     grid = Grid(context.today, settings.interpolation, days, frozenset(context.spots))
-    return Plan(context, tuple(pillars), np.array(used), kernel.on(grid))
+    context, pillars, marked, whole = with_surfaces(context, pillars, grid)
+    rows = np.array(marked, dtype=np.int64)
+    return Plan(context, tuple(pillars), np.array(used), kernel.on(grid), rows, whole)

@@ -18,8 +18,14 @@ class Cheapest(NamedTuple):
     candidates: tuple["Curve", ...]
 
 
-# A fitted curve or a spot rate, by name; or a choice among curves.
-Source = str | Cheapest
+class Cells(NamedTuple):
+    """A surface's cells. Their numbers stand where a curve has days."""
+
+    surface: str
+
+
+# A fitted curve or a spot rate, by name; a choice among curves; or a surface's cells.
+Source = str | Cheapest | Cells
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,9 @@ class Curve:
 
 
 def names_in(source: Source) -> list[str]:
-    """The fitted curves that a source reads."""
+    """The fitted curves and surfaces that a source reads."""
+    if isinstance(source, Cells):
+        return [source.surface]
     if not isinstance(source, Cheapest):
         return [source]
     return [

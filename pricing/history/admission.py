@@ -12,12 +12,12 @@ from models.settings import DEFAULT_SETTINGS
 from models.swaps import Swap
 from models.tenors import Tenor
 from models.trades import Trade
-from pricing.booking import PINS
 from pricing.compiling import compile_trades
 from pricing.context import Context
 from pricing.curves.market import Market
 from pricing.dates.days import day_number
 from pricing.linear.flows import RefusedError
+from pricing.pricers import PRICERS
 
 _DATES = ("start", "end", "expiry")
 # These have no bearing on how a trade is pinned, so one answer serves many trades.
@@ -45,7 +45,7 @@ def is_loose(trade: Trade, conventions: Conventions) -> bool:
     if any(isinstance(terms.get(key), Tenor) for key in _DATES):
         return True
     if not isinstance(trade, Swap):
-        return False
+        return trade.is_open_ended
     if trade.start is None or (trade.upfront and trade.upfront_date is None):
         return True
     return trade.fx is None and trade.currency(conventions) != trade.other_currency(conventions)
@@ -57,13 +57,14 @@ def pin_loose(trades: Sequence[Trade], market: Market) -> dict[int, Trade]:
     answers: dict[str, dict[str, Any]] = {}
     pinned = {}
     for place, trade in enumerate(trades):
-        if trade.product not in PINS or not is_loose(trade, market.context.conventions):
+        fix = PRICERS[trade.product].pin
+        if fix is None or not is_loose(trade, market.context.conventions):
             continue
         shape = repr([item for item in vars(trade).items() if item[0] not in _IMMATERIAL])
         if shape not in answers:
             answers[shape] = {}
             with suppress(InputError, RefusedError):
-                fixed = vars(PINS[trade.product](market, trade)).items()
+                fixed = vars(fix(market, trade)).items()
                 answers[shape] = {
                     key: value
                     for key, value in fixed

@@ -52,6 +52,7 @@ def make_snapshot(records: Sequence[Record], risk: Risk, remarks: Sequence[str])
     market, context = risk.market, risk.market.context
     book = risk.valuation.book
     figures = trade_figures(risk) | {"end": np.where(book.failed, np.nan, book.facts.end)}
+    marks = [(pillar, change) for pillar, change in risk.marks if change]
     return Snapshot(
         quotes=market.quotes,
         fixings=known_fixings(context),
@@ -61,7 +62,7 @@ def make_snapshot(records: Sequence[Record], risk: Risk, remarks: Sequence[str])
         totals=totals_of(risk),
         figures={name: values.tolist() for name, values in figures.items()},
         remarks=remarks,
-        ladder=[Bucket(*pillar.quote.key, dv01) for pillar, dv01 in risk.ladder],
+        ladder=[Bucket(*pillar.quote.key, dv01) for pillar, dv01 in risk.ladder + marks],
         rates=spot_rates(market, risk.currency),
     )
 

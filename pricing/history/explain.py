@@ -1,7 +1,7 @@
 """Where a P&L came from. Each cause is measured alone, by full revaluation, from a second day on
 which nothing moved. What the causes add when they act together stays in the remainder."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,6 @@ from models.conventions import FxRule
 from models.errors import InputError
 from pricing.arrays import Floats
 from pricing.book import Book, compile_book
-from pricing.curves.calibration import calibrate
 from pricing.curves.market import Market, build_market
 from pricing.curves.pillars import Pillar
 from pricing.dates.days import day_number
@@ -36,6 +35,7 @@ FIXINGS = Cause("fixings", "Fixings")
 NEW = Cause("new", "New trades")
 CHANGED = Cause("changed", "Changed trades")
 REMAINDER = Cause("remainder", "Remainder")
+_ORDER = ("curve", "basis", "fx", "volatility", "credit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,9 @@ class Explanation:
 
 def quote_cause(pillar: Pillar) -> Cause:
     rule, name = pillar.rule, pillar.quote.instrument
+    if pillar.is_mark:
+        kind = "credit" if rule.kind == "credit" else "volatility"
+        return Cause(kind, f"{name} {kind}")
     if isinstance(rule, FxRule) and rule.published_to:
         return Cause("fx", f"{rule.fixing} forwards")
     if pillar.is_spot:
@@ -74,19 +77,12 @@ def quote_moves(base: Market, new: Market) -> Iterator[tuple[Cause, Market]]:
     for row in np.flatnonzero(base.levels != new.levels).tolist():
         if not (pillar := base.plan.pillars[row]).unused:
             groups.setdefault(quote_cause(pillar), []).append(row)
-    for cause in sorted(groups, key=lambda each: ("curve", "basis", "fx").index(each.kind)):
+    for cause in sorted(groups, key=lambda each: _ORDER.index(each.kind)):
         levels = base.levels.copy()
         levels[groups[cause]] = new.levels[groups[cause]]
         # A group that fits only together with the others is left to the remainder.
         with suppress(InputError):
-            yield (
-                cause,
-                Market(base.quotes, base.plan, levels, calibrate(base.plan, levels, base.fit)),
-            )
-
-
-# Each gives the markets that differ from the base by one cause. Volatility or credit joins here.
-MOVES: list[Callable[[Market, Market], Iterator[tuple[Cause, Market]]]] = [quote_moves]
+            yield cause, base.at(levels)
 
 
 class _Worth:
@@ -149,9 +145,8 @@ def _market_causes(pnl: Pnl, worth: _Worth) -> Iterator[tuple[Cause, Floats]]:
     base = build_market(quotes, conventions, new.context.fixings, settings)
     fixed = worth.on(base)
     noise = 0.5 * 10.0 ** -conventions.currencies[pnl.currency].decimals
-    for moves in MOVES:
-        for cause, market in moves(base, new):
-            # A curve that no trade reads still moves values by the solver's last digits.
-            if (np.abs(change := worth.on(market) - fixed) > noise).any():
-                yield cause, change
+    for cause, market in quote_moves(base, new):
+        # A curve that no trade reads still moves values by the solver's last digits.
+        if (np.abs(change := worth.on(market) - fixed) > noise).any():
+            yield cause, change
     yield FIXINGS, fixed - carried

@@ -17,21 +17,26 @@ from pricing.linear.legs import PERCENT
 
 def restated(old: Market, new: Market) -> Market:
     """The first day's levels under the second day's settings, conventions and choice of quotes.
-    A quote that is new stands where the first day's curves put it."""
+    A quote that is new stands where the first day's curves put it, and a new mark at its level."""
     held = {q.key: q for q in old.quotes.rows if q.use}
     wanted = [q for q in new.quotes.rows if q.use]
     if added := [q.but(use=False) for q in wanted if q.key not in held]:
         rows = (*held.values(), *added)
         trial = _on_day(old, rows, new)
-        implied = trial.plan.implied(trial.nodes)[len(held) : len(rows)]
-        for quote, level in zip(added, implied.tolist(), strict=True):
-            if np.isfinite(level):
+        implied = trial.plan.implied(trial.fit.nodes)[len(held) : len(rows)]
+        pillars = trial.plan.pillars[len(held) :]
+        for quote, level, pillar in zip(added, implied.tolist(), pillars, strict=False):
+            if pillar.is_mark:
+                held[quote.key] = quote.but(use=True)
+            elif np.isfinite(level):
                 held[quote.key] = _at(quote, level, new.context.settings.side).but(use=True)
     # A future or a dated quote that has run out was not dropped by choice.
     expired = {
         p.quote.key
         for p in old.plan.pillars
-        if p.end <= new.context.today and not p.is_spot and not p.quote.tenor[-1].isalpha()
+        if p.end <= new.context.today
+        and not (p.is_spot or p.is_mark)
+        and not p.quote.tenor[-1].isalpha()
     }
     keys = expired | {quote.key for quote in wanted}
     return _on_day(old, tuple(quote for key, quote in held.items() if key in keys), new)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.conventions import FxRule, ZeroRule
+from models.conventions import FxRule, SwapRule
 from models.errors import InputError
 from models.quotes import QuoteKey
 from models.trades import Trade
@@ -33,9 +33,8 @@ class Hedge:
 
 def can_hedge(market: Market, pillar: Pillar) -> bool:
     settles_today = pillar.is_spot and pillar.end <= market.context.today
-    return not (
-        pillar.unused or pillar.is_published or settles_today or isinstance(pillar.rule, ZeroRule)
-    )
+    dealt = isinstance(pillar.rule, SwapRule | FxRule)
+    return dealt and not (pillar.unused or pillar.is_published or settles_today)
 
 
 def hedge(risk: Risk, chosen: Collection[QuoteKey] | None = None) -> Hedge:
@@ -49,9 +48,8 @@ def hedge(risk: Risk, chosen: Collection[QuoteKey] | None = None) -> Hedge:
     at_market = [quoted_trade(pillars[row], _dealing_rate(market, row)) for row in rows]
     units = value_trades(with_contract_fx(value_trades(at_market, market)), market)
     evaluator, rates = units.book.evaluator, units.rates_to(risk.currency)
-    ladders = np.zeros((len(pillars), len(rows)))
     by_node = evaluator.jacobian(market.nodes, evaluator.kernel.amounts)
-    ladders[market.plan.used] = (by_node @ market.responses).T * np.nan_to_num(rates)
+    ladders = market.by_pillar(by_node).T * np.nan_to_num(rates)
 
     targets = [row for row in usable if row in rows or not pillars[row].is_spot]
     weigh = np.eye(len(targets)) if chosen is None else _root_correlation(market, targets)

@@ -1,5 +1,6 @@
 """First-order risk, exact: through the interpolation to the nodes, and the fit to the quotes."""
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,9 +46,23 @@ class Risk:
 
     @property
     def ladder(self) -> list[tuple[Pillar, float]]:
-        """Every quote but the spot rates, in the market's order."""
+        """Every quote of a rate curve but the spot rates, in the market's order."""
         pairs = zip(self.market.plan.pillars, self.by_pillar.tolist(), strict=True)
-        return [(p, dv01) for p, dv01 in pairs if not (p.is_spot or p.is_published)]
+        return [(p, dv01) for p, dv01 in pairs if not (p.is_spot or p.is_published or p.is_mark)]
+
+    @property
+    def marks(self) -> list[tuple[Pillar, float]]:
+        """Vega and credit risk: the change in value per +1 of each mark's own unit."""
+        pillars, rows = self.market.plan.pillars, self.market.plan.marked
+        return [(pillars[row], float(self.by_pillar[row])) for row in rows.tolist()]
+
+    @property
+    def by_surface(self) -> dict[tuple[str, str], float]:
+        """The same, added up by instrument and unit."""
+        totals: dict[tuple[str, str], float] = defaultdict(float)
+        for pillar, change in self.marks:
+            totals[pillar.curve, pillar.unit] += change
+        return totals
 
     @cached_property
     def by_curve(self) -> dict[str, float]:
@@ -86,7 +101,7 @@ class Risk:
         """Each trade's change in value as the pillars move by `move` bp; NaN where it is not
         counted. The parts add up to `by_pillar @ move`."""
         valuation, market = self.valuation, self.market
-        direction = market.responses @ move[market.plan.used]
+        direction = market.node_moves(move)
         changes = valuation.book.evaluator.along(market.nodes, valuation.terms, direction)
         for code, rows in valuation.book.currencies.items():
             if (rows := rows & self.rows).any():
@@ -96,7 +111,7 @@ class Risk:
 
 
 def parallel_move(market: Market) -> Floats:
-    return np.array([pillar.unit in ("%", "price") for pillar in market.plan.pillars], dtype=float)
+    return market.plan.outrights
 
 
 def quote_move(market: Market, key: QuoteKey) -> Floats:
@@ -136,7 +151,5 @@ def risk_of(valuation: Valuation, currency: str | None = None, rows: Mask | None
             by_node += value * conversion
             npv += value
     by_node += book.evaluator.gradient(market.nodes, valuation.terms, amounts)
-    by_pillar = np.zeros(len(market.levels))
-    by_pillar[market.plan.used] = by_node @ market.responses
     left_out = ~counted if rows is None else rows & ~counted
-    return Risk(valuation, currency, counted, left_out, npv, by_node, by_pillar)
+    return Risk(valuation, currency, counted, left_out, npv, by_node, market.by_pillar(by_node))

@@ -7,11 +7,13 @@ import numpy as np
 
 from models.base import look_up
 from models.conventions import QUOTED_COLLATERAL, FxRule, SwapRule
+from models.credits import CreditRule
 from models.errors import InputError
+from models.marks import RECOVERY
 from models.scenarios import Scenario, Shock, one_shock
+from models.volatility import VolatilityRule
 from pricing.arrays import Floats
 from pricing.context import priced_by
-from pricing.curves.calibration import calibrate
 from pricing.curves.market import Market
 from pricing.curves.pillars import Pillar
 from pricing.risk.ladder import Risk
@@ -42,12 +44,20 @@ def run_scenarios(
     for done, scenario in enumerate(scenarios):
         progress(done / len(scenarios))
         try:
-            changes = values_at(risk, shocked_nodes(risk.market, scenario)) - base
+            nodes = shocked_nodes(risk.market, scenario)
+            changes = values_at(risk, nodes) - base
+            _require_values(risk, nodes, changes)
         except InputError as error:
             outcomes.append(Outcome(scenario, np.full(len(base), np.nan), np.nan, str(error)))
         else:
             outcomes.append(Outcome(scenario, changes, float(changes[risk.rows].sum())))
     return outcomes
+
+
+def _require_values(risk: Risk, nodes: Floats, values: Floats) -> None:
+    if len(lost := np.flatnonzero(np.isnan(values) & risk.rows)):
+        evaluator = risk.valuation.book.evaluator
+        raise evaluator.problems(nodes, evaluator.terms(nodes))[int(lost[0])]
 
 
 def gamma(risk: Risk) -> float:
@@ -75,17 +85,20 @@ def shocked_nodes(market: Market, scenario: Scenario) -> Floats:
         if shock.move == "fx":
             spots += _spot_moves(market, shock) * np.log1p(shock.size / 100)
         else:
-            moves += _sizes(market, shock) * [_share(market, p, shock) for p in market.plan.pillars]
+            shares = [_share(market, pillar, shock) for pillar in market.plan.pillars]
+            of_level = market.levels / 100 if shock.move == "vol" else 1.0
+            moves += _sizes(market, shock) * shares * of_level
     levels = market.levels + np.where(moves == 0, 0, moves * market.basis_points)
-    return calibrate(market.plan, levels, market.fit).nodes + spots
+    return market.at(levels).nodes + spots
 
 
 def _check(market: Market, shock: Shock) -> None:
     conventions = market.context.conventions
     if shock.on and shock.move == "fx":
         look_up(conventions.pairs, shock.on, "currency pair", "on")
-    elif shock.on and shock.move == "quotes":
-        look_up(conventions.instruments, shock.on, "instrument", "on")
+    elif shock.on and shock.move in ("quotes", "vol", "credit"):
+        quoted = dict.fromkeys(market.context.surfaces)
+        look_up({**conventions.rules, **quoted}, shock.on, "instrument", "on")
     elif shock.on:
         look_up(conventions.currencies, shock.on, "currency", "on")
 
@@ -112,7 +125,11 @@ def _share(market: Market, pillar: Pillar, shock: Shock) -> float:
     if pillar.unused or pillar.is_spot or pillar.is_published:
         return 0.0
     if shock.move == "quotes":
-        return pillar.quote.instrument == shock.on
+        return pillar.quote.instrument == shock.on and pillar.quote.tenor != RECOVERY
+    if isinstance(rule, VolatilityRule | CreditRule):
+        moved = "vol" if isinstance(rule, VolatilityRule) else "credit"
+        chosen = shock.on in ("", pillar.quote.instrument) and pillar.quote.tenor != RECOVERY
+        return chosen and shock.move == moved
 
     def rate(currency: str) -> float:
         chosen = shock.on in ("", currency)

@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from models.errors import InputError
+from models.products import PRODUCTS
 from models.swaps import Swap
 from models.trades import Trade
 from pricing.booking import pin
@@ -13,7 +14,7 @@ from pricing.curves.market import Market
 from pricing.linear.pinning import pin_swap
 from pricing.valuation import Valuation, value_trades
 
-UNKNOWNS = ("rate", "other_rate", "notional", "fx", "upfront")
+UNKNOWNS = tuple(dict.fromkeys(key for model in PRODUCTS.values() for key in model.UNKNOWNS))
 _Trade = TypeVar("_Trade", bound=Trade)
 _STEPS = 40
 # A solution must come this close, as a share of the notional.
@@ -63,7 +64,7 @@ def solve(
     trade: _Trade, market: Market, unknown: str = "rate", margin: Margin = NO_MARGIN
 ) -> _Trade:
     """The trade with `unknown` set so that it earns `margin`."""
-    if unknown not in UNKNOWNS or unknown not in type(trade).model_fields:
+    if unknown not in trade.UNKNOWNS or unknown not in type(trade).model_fields:
         raise InputError(f"a {trade.product} cannot be solved for this", unknown)
     first = priced(trade, market)
     if unknown == "rate" and (margin.in_bp or not margin.size):

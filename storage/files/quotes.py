@@ -5,8 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from models.base import look_up
-from models.conventions import Conventions, Instrument, SwapRule, ZeroRule
+from models.conventions import Conventions, Rule, SwapRule, ZeroRule
 from models.errors import InputError, listed
 from models.legs import FIXED
 from models.quotes import MAX_QUOTES, Quote, Quotes, parse_quote_tenor
@@ -30,7 +29,7 @@ from storage.files.words import (
 _PRICES = ("quote", "bid", "ask")
 _NUMBERS = (*_PRICES, "convexity")
 _WANTED = "quotes. It needs the columns date, instrument, tenor and quote (or bid and ask)"
-# Instruments by their names without punctuation, so that USD/CLP is USDCLP.
+# Rules by their names without punctuation, so that USD/CLP is USDCLP.
 _Names = Mapping[str, str]
 
 
@@ -38,7 +37,7 @@ def read_quotes(
     source: Source, conventions: Conventions, options: ReadOptions = NO_OPTIONS
 ) -> Loaded[tuple[Quotes, ...]]:
     """One `Quotes` for each date, oldest first."""
-    rules = conventions.instruments
+    rules = conventions.rules
     names = {compact(name): name for name in rules}
     table = open_table(source, options, partial(_find, names), _WANTED)
     columns = table.columns(QUOTE_COLUMNS)
@@ -75,7 +74,7 @@ def read_quotes(
                 warnings.append(f"{where}: left out, as its quote is {prices[0]!r}")
                 continue
             try:
-                day, quote = _quote(terms, places, marks, orders, names, rules, where)
+                day, quote = _quote(terms, places, marks, orders, names, conventions, where)
             except InputError as error:
                 column = f", column {table.name(places['quote'])}" if wide else ""
                 problems.append(f"{where}{column}: {error}")
@@ -92,7 +91,7 @@ def read_quotes(
     value = tuple(
         Quotes(date=day, rows=tuple(days[day]), label=labels[day]) for day in sorted(days)
     )
-    return loaded(value, warnings + [slip for each in value for slip in _slips(each, rules)])
+    return loaded(value, warnings + [slip for each in value for slip in _slips(each, conventions)])
 
 
 def _find(names: _Names, grid: Grid) -> Table | None:
@@ -147,7 +146,7 @@ def _wide(header: Row, names: _Names) -> dict[int, dict[str, Any]]:
 
 
 def _ask_for_missing(
-    table: Table, present: set[str], given: Mapping[str, object], rules: Mapping[str, Instrument]
+    table: Table, present: set[str], given: Mapping[str, object], rules: Mapping[str, Rule]
 ) -> None:
     labels = {name: rule.label or name for name, rule in rules.items()}
     for key, choices in (("instrument", labels), ("date", {})):
@@ -174,7 +173,7 @@ def _quote(
     marks: Mapping[int, str],
     orders: Mapping[int, str],
     names: _Names,
-    rules: Mapping[str, Instrument],
+    conventions: Conventions,
     where: str,
 ) -> tuple[date, Quote]:
     def day_in(key: str) -> date:
@@ -186,7 +185,7 @@ def _quote(
     if "instrument" in cells:
         name = as_text(cells["instrument"]).strip().upper()
         terms["instrument"] = name = names.get(compact(name), name)
-        look_up(rules, name, "instrument", "instrument")
+        field("instrument", conventions.rule, name)
     if "tenor" in cells:
         tenor = cells["tenor"]
         terms["tenor"] = day_in("tenor") if is_date(tenor) else short_tenor(as_text(tenor))
@@ -198,22 +197,22 @@ def _quote(
     quote = Quote.of(terms)
     for key in _NUMBERS:
         if isinstance(terms.get(key), Percent) and not (
-            key in _PRICES and _in_percent(quote, rules)
+            key in _PRICES and _in_percent(quote, conventions)
         ):
             raise InputError(f"{terms[key]:g}% is a percentage, which this figure is not", key)
     return day, quote
 
 
-def _in_percent(quote: Quote, rules: Mapping[str, Instrument]) -> bool:
-    rule = rules[quote.instrument]
+def _in_percent(quote: Quote, conventions: Conventions) -> bool:
+    rule = conventions.rule(quote.instrument)
     fixed = isinstance(rule, SwapRule) and rule.quoted.index in (None, FIXED)
     return isinstance(rule, ZeroRule) or (fixed and not contract_month(quote.tenor))
 
 
-def _slips(quotes: Quotes, rules: Mapping[str, Instrument]) -> Iterator[str]:
+def _slips(quotes: Quotes, conventions: Conventions) -> Iterator[str]:
     curves: dict[str, list[Quote]] = {}
     for quote in quotes.rows:
-        if quote.use and _in_percent(quote, rules):
+        if quote.use and _in_percent(quote, conventions):
             curves.setdefault(quote.instrument, []).append(quote)
     for curve in curves.values():
         for at, slip in rate_slips([quote.mid for quote in curve]).items():

@@ -1,0 +1,5 @@
+"""Credit default swaps."""
+
+from models.trades import Trade
+
+PRODUCTS: dict[str, type[Trade]] = {}

@@ -1,0 +1,5 @@
+"""Baskets, tranches and notes on credit."""
+
+from models.trades import Trade
+
+PRODUCTS: dict[str, type[Trade]] = {}

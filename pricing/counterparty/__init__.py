@@ -1,0 +1,1 @@
+"""What a counterparty may come to owe, and what that costs."""

@@ -1,0 +1,1 @@
+"""Credit default swaps, survival curves and structured credit."""

@@ -1,0 +1,5 @@
+"""The pricers of credit default swaps."""
+
+from pricing.pricer import Pricer
+
+PRICERS: dict[str, Pricer] = {}

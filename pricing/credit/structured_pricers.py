@@ -1,0 +1,5 @@
+"""The pricers of structured credit."""
+
+from pricing.pricer import Pricer
+
+PRICERS: dict[str, Pricer] = {}

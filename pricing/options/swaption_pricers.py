@@ -1,0 +1,5 @@
+"""The pricers of swaptions and FX options."""
+
+from pricing.pricer import Pricer
+
+PRICERS: dict[str, Pricer] = {}
