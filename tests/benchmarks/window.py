@@ -41,7 +41,7 @@ def _drive(path, launched):
     gc.disable()
     window = start(path)
     window.resize(1366, 768)
-    desk, ticket = window.desk, window.tickets["irs"]
+    desk, ticket = window.desk, window.ticket("irs")
 
     def until(ready):
         while not ready():
@@ -51,15 +51,15 @@ def _drive(path, launched):
     QApplication.processEvents()
     seconds = {"start": time.time() - launched}
     window.switcher.setCurrentIndex(2)
-    until(lambda: desk.is_idle and not window.risk.ladder.is_stale)
+    until(lambda: desk.is_idle and not window.view("Risk").ladder.is_stale)
 
     def repainted(change):
         began = time.perf_counter()
         change()
-        until(lambda: not (window.blotter.is_stale or window.risk.ladder.is_stale))
+        until(lambda: not (window.blotter.is_stale or window.view("Risk").ladder.is_stale))
         window.blotter.grid.viewport().repaint()
-        window.risk.ladder.grid.viewport().repaint()
-        window.risk.ladder.chart.view.viewport().repaint()
+        window.view("Risk").ladder.grid.viewport().repaint()
+        window.view("Risk").ladder.chart.view.viewport().repaint()
         taken = time.perf_counter() - began
         until(lambda: desk.is_idle)
         QApplication.processEvents()
