@@ -28,8 +28,10 @@ def test_the_python_example_runs_without_qt():
 
 def test_every_command_and_trade_key_is_documented():
     keys = {key for model in (*PRODUCTS.values(), LegTerms) for key in model.model_fields}
-    quoted = set(re.findall(r"`([a-z_-]+)[` ]", COMMANDS))
-    assert {*keys, *PRODUCTS, *pizarra.list_commands(None)} <= quoted
+    manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    quoted = set(re.findall(r"`(?:\./run )?([a-z_-]+)[` ]", manual))
+    commands = [name for name in pizarra.list_commands(None) if pizarra.get_command(None, name)]
+    assert {*keys, *PRODUCTS, *commands} - quoted == set()
 
 
 def test_links_between_pages_lead_somewhere():

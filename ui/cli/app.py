@@ -19,6 +19,14 @@ _MODULES = {
     "structuring": ["bond", "funding", "prehedge", "recoupon", "split"],
     "book": ["import", "blotter", "change", "versions", "diary", "fixings", "holidays", "backup"],
     "days": ["snapshot", "pnl", "history"],
+    "volatility": ["vols", "implied"],
+    "caps": ["caplets", "parts", "payoff"],
+    "greeks": ["greeks", "exercise"],
+    "credit": ["cds", "credit-curves", "credit-event"],
+    "structured_credit": ["basket", "note", "simulate"],
+    "exposure": ["exposure", "counterparties", "collateral-call"],
+    "book_var": ["book-var", "regimes"],
+    "regulatory": ["var", "saar", "series"],
 }
 _HOMES = {command: module for module, commands in _MODULES.items() for command in commands}
 
@@ -31,7 +39,7 @@ class _Commands(click.Group):
         if cmd_name not in _HOMES:
             return None
         found = vars(import_module(f"ui.cli.{_HOMES[cmd_name]}")).values()
-        return next(c for c in found if isinstance(c, click.Command) and c.name == cmd_name)
+        return next((c for c in found if isinstance(c, click.Command) and c.name == cmd_name), None)
 
     def invoke(self, ctx: click.Context) -> Any:
         # Reading a large book makes millions of objects and no cycles worth looking for.

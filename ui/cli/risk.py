@@ -87,6 +87,8 @@ def risk_command(
         risk, measures_of(risk, parse_tenor(horizon)) if measures else None
     )
     extra = {"zeros": reports.zero_table(risk)} if zeros else {}
+    if len(marks := reports.marks_table(risk)):
+        extra["marks"] = marks
     if bucket:
         changes = risk.by_trade(quote_move(risk.market, _key(*bucket)))
         extra["trades"] = reports.contributions_table(risk, " ".join(bucket), changes)

@@ -48,6 +48,9 @@ class Desk(QObject):
     failed = Signal(str)
     # Trades or records that a pane wants shown in their tickets.
     ticket_wanted = Signal(object)
+    # A view to bring forward, by its title; and a day whose P&L is wanted.
+    view_wanted = Signal(str)
+    explain_wanted = Signal(object)
     selection_changed = Signal()
 
     def __init__(self, book: BookFile, conventions: Conventions, parent: QObject) -> None:

@@ -1,5 +1,6 @@
 """The window's menus."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import QMenu, QTabBar
 
 from storage.samples import SAMPLES
 from ui.desktop import books
+from ui.desktop.catalogue import PANES
+from ui.desktop.panes.fixings import FixingsPane
 from ui.desktop.preferences import edit_holidays, edit_settings
 from ui.desktop.theme import THEMES
 from ui.desktop.widgets.basics import action
@@ -33,6 +36,10 @@ class Menus:
         for entry in self._writers:
             entry.setEnabled(not self._window.desk.is_read_only)
 
+    def _on_fixings(self, act: Callable[[FixingsPane], None]) -> Callable[[], None]:
+        """The pane is not made until it is needed."""
+        return lambda: act(self._window.fixings)
+
     def _file(self, menu: QMenu) -> None:
         window, quotes = self._window, self._window.quotes
         action(menu, "&New book…", window.new_book, "Ctrl+N")
@@ -47,12 +54,12 @@ class Menus:
         unwatch = action(menu, "Stop watching", quotes.watcher.stop)
         menu.aboutToShow.connect(lambda: unwatch.setEnabled(quotes.watcher.path is not None))
         self._writers += [
-            action(menu, "Import &fixings…", window.fixings.open_file),
+            action(menu, "Import &fixings…", self._on_fixings(FixingsPane.open_file)),
             action(menu, "Import &trades…", window.blotter.files.import_file, "Ctrl+I"),
         ]
         menu.addSeparator()
         action(menu, "Export quotes…", quotes.export)
-        action(menu, "Export fixings…", window.fixings.export)
+        action(menu, "Export fixings…", self._on_fixings(FixingsPane.export))
         action(menu, "Export trades…", window.blotter.export_trades)
         menu.addSeparator()
         action(menu, "Back &up the book…", partial(books.back_up, window, window.desk))
@@ -74,7 +81,7 @@ class Menus:
         self._writers += [
             action(menu, "&Settings…", partial(edit_settings, window, desk), "Ctrl+,"),
             action(menu, "&Holidays…", partial(edit_holidays, window, desk)),
-            action(menu, "UF from the &CPI…", window.fixings.extend_uf),
+            action(menu, "UF from the &CPI…", self._on_fixings(FixingsPane.extend_uf)),
             action(menu, "&Estimate missing fixings", desk.estimate_fixings),
         ]
 
@@ -82,8 +89,8 @@ class Menus:
         window = self._window
         action(menu, "&Type a deal", window.type_a_deal, "Ctrl+L")
         self._writers.append(action(menu, "&Store the day", window.desk.store_day, "Ctrl+Shift+S"))
-        for title in window.history.views:
-            action(menu, title.replace("&", "&&"), partial(window.show_history, title))
+        for title in PANES["history"].views:
+            action(menu, title.replace("&", "&&"), partial(window.show_view, title))
         menu.addSeparator()
         menu.addActions(window.blotter.changes)
 

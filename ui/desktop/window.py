@@ -1,8 +1,10 @@
 """The main window: docked panes and the status line."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QShowEvent
@@ -20,25 +22,25 @@ from storage.book.database import BookFile
 from storage.home import home
 from storage.samples import Sample
 from ui.desktop.books import open_sample
+from ui.desktop.catalogue import PANES, pane_of
 from ui.desktop.desk import Desk
 from ui.desktop.menus import Menus
 from ui.desktop.panes.blotter import BlotterPane
-from ui.desktop.panes.curves import CurvesPane
 from ui.desktop.panes.fixings import FixingsPane
-from ui.desktop.panes.history import HistoryPane
+from ui.desktop.panes.history_views import PnlView
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.quotes import QuotesPane
-from ui.desktop.panes.risk import RiskPane
-from ui.desktop.structuring.issues import IssuesPane
+from ui.desktop.panes.tabbed import TabbedPane
 from ui.desktop.theme import THEMES, apply_theme
 from ui.desktop.tickets.frame import Ticket
-from ui.desktop.tickets.kinds import KINDS, PANES, kind_for
+from ui.desktop.tickets.kinds import KINDS, kind_for
 from ui.desktop.tickets.quoting import Opening, trade_of
-from ui.desktop.tickets.rack import TicketRack
 from ui.desktop.widgets.basics import button, label, restyle, row, shrinking
 from ui.desktop.widgets.dialogs import BOOK_FILES, file_to_open, file_to_save, tell, telling
 from ui.desktop.workspaces import Workspaces
 from ui.reports.table import number
+
+_View = TypeVar("_View", bound=Pane)
 
 
 def saved_preferences() -> QSettings:
@@ -53,32 +55,10 @@ class Window(QMainWindow):
         super().__init__()
         self._conventions = conventions
         self.desk = desk = Desk(book, conventions, self)
-        self.quotes, self.fixings, self.curves = (
-            QuotesPane(desk),
-            FixingsPane(desk),
-            CurvesPane(desk),
-        )
-        self.blotter, self.risk = BlotterPane(desk), RiskPane(desk)
-        self.history = HistoryPane(desk)
-        self.tickets = {kind.name: Ticket(desk, kind) for kind in KINDS}
-        self.racks = {
-            name: TicketRack(desk, [t for t in self.tickets.values() if t.kind.pane == name])
-            for name in PANES
-        }
-        self.issues = IssuesPane(desk)
-        panes: dict[str, tuple[str, Pane]] = {
-            "quotes": ("Quotes", self.quotes),
-            "fixings": ("Fixings", self.fixings),
-            "curves": ("Curves", self.curves),
-            **{name: (PANES[name], rack) for name, rack in self.racks.items()},
-            "issues": ("Bonds and funding", self.issues),
-            "blotter": ("Blotter", self.blotter),
-            "risk": ("Risk", self.risk),
-            "history": ("History", self.history),
-        }
+        self.panes = {name: TabbedPane(desk, place.views) for name, place in PANES.items()}
         self.setDockNestingEnabled(True)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.docks = {name: self._dock(name, *pane) for name, pane in panes.items()}
+        self.docks = {name: self._dock(name, pane) for name, pane in self.panes.items()}
         self.workspaces = Workspaces(self, self.docks, self.saved)
         self.menus = Menus(self)
         self.switcher = self.menus.switcher
@@ -86,6 +66,8 @@ class Window(QMainWindow):
         self._build_status()
 
         desk.ticket_wanted.connect(self.show_tickets)
+        desk.explain_wanted.connect(self._explain)
+        desk.view_wanted.connect(self.show_view)
         desk.told.connect(self.news.setText)
         desk.failed.connect(partial(tell, self))
         desk.opened.connect(self._name_book)
@@ -104,8 +86,8 @@ class Window(QMainWindow):
         super().showEvent(event)
         self.workspaces.shown()
 
-    def _dock(self, name: str, title: str, pane: Pane) -> QDockWidget:
-        dock = QDockWidget(title, self)
+    def _dock(self, name: str, pane: Pane) -> QDockWidget:
+        dock = QDockWidget(PANES[name].title, self)
         dock.setObjectName(name)
         dock.setWidget(pane)
         dock.visibilityChanged.connect(pane.set_exposed)
@@ -149,13 +131,38 @@ class Window(QMainWindow):
 
     def _revalue(self) -> None:
         if past := self.desk.past:
-            self.history.pnl.shown.choose("revalued")
-            self.history.pnl.explain_day(past.date)
-            self.show_history("P&L")
+            self.view("P&L", PnlView).shown.choose("revalued")
+            self._explain(past.date)
 
-    def show_history(self, title: str) -> None:
-        self.history.show_view(title)
-        self.show_pane("history")
+    def _explain(self, day: date) -> None:
+        self.view("P&L", PnlView).explain_day(day)
+        self.show_view("P&L")
+
+    def view(self, title: str, kind: type[_View] = Pane) -> _View:  # type: ignore[assignment]
+        """The view with this title, which is made now if it has not been shown."""
+        view = self.panes[pane_of(title)].view(title)
+        assert isinstance(view, kind)
+        return view
+
+    def show_view(self, title: str) -> Pane:
+        view = self.panes[name := pane_of(title)].show_view(title)
+        self.show_pane(name)
+        return view
+
+    @property
+    def quotes(self) -> QuotesPane:
+        return self.view("Quotes", QuotesPane)
+
+    @property
+    def fixings(self) -> FixingsPane:
+        return self.view("Fixings", FixingsPane)
+
+    @property
+    def blotter(self) -> BlotterPane:
+        return self.view("Blotter", BlotterPane)
+
+    def ticket(self, name: str) -> Ticket:
+        return self.view(next(kind.title for kind in KINDS if kind.name == name), Ticket)
 
     def _build_status(self) -> None:
         self.market_name, self.total = (
@@ -232,15 +239,15 @@ class Window(QMainWindow):
         dock = self.docks[name]
         dock.show()
         dock.raise_()
-        pane = dock.widget()
+        pane = self.panes[name]
+        pane.refresh()
         pane.setFocus()
-        if pane.focusProxy() is None:
-            pane.focusNextChild()
+        if (focused := self.focusWidget()) and focused.focusPolicy() == Qt.FocusPolicy.NoFocus:
+            focused.focusNextChild()
 
     def show_ticket(self, name: str) -> Ticket:
-        ticket = self.tickets[name]
-        self.racks[ticket.kind.pane].tabs.setCurrentWidget(ticket)
-        self.show_pane(ticket.kind.pane)
+        ticket = self.ticket(name)
+        self.show_view(ticket.kind.title)
         return ticket
 
     def show_tickets(self, openings: Sequence[Opening]) -> None:
@@ -249,12 +256,14 @@ class Window(QMainWindow):
             kind = kind_for(trade_of(each), self.desk.inputs.conventions)
             by_kind.setdefault(kind.name, []).append(each)
         for name, its in reversed(by_kind.items()):
-            self.tickets[name].show_trades(its)
+            self.ticket(name).show_trades(its)
             self.show_ticket(name)
 
     def type_a_deal(self) -> None:
         """Go to the quick-entry line of the ticket in view."""
-        in_view = (name for name, t in self.tickets.items() if not t.visibleRegion().isEmpty())
+        in_view = (
+            t.kind.name for t in self.findChildren(Ticket) if not t.visibleRegion().isEmpty()
+        )
         self.show_ticket(next(in_view, KINDS[0].name)).line.selectAll()
 
     def new_book(self) -> None:

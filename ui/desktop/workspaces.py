@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 # Raise it when the panes change, so that a saved layout cannot hide a new one.
-_VERSION = 2
+_VERSION = 3
 
 
 # Columns with their widths in %; in each, places with their heights; in each, panes as tabs.
@@ -15,12 +15,15 @@ Layout = Sequence[tuple[int, Sequence[tuple[int, Sequence[str]]]]]
 
 # Stands for every pane that no workspace names: the tickets, and any added later.
 _OTHERS = "*"
-_TICKETS = ("irs", _OTHERS)
-_MARKET = 28, ((54, ("quotes", "fixings")), (46, ("curves",)))
+_TICKETS = ("swaps", _OTHERS)
+_MARKET = 28, ((54, ("quotes",)), (46, ("curves",)))
 WORKSPACES: Mapping[str, Layout] = {
-    "Trading": (_MARKET, (72, ((58, _TICKETS), (42, ("blotter", "risk", "history"))))),
+    "Trading": (
+        _MARKET,
+        (72, ((58, _TICKETS), (42, ("blotter", "risk", "counterparties", "history")))),
+    ),
     "Structuring": (_MARKET, (72, ((100, _TICKETS),))),
-    "Review": (_MARKET, (72, ((48, ("blotter",)), (52, ("risk", "history"))))),
+    "Review": (_MARKET, (72, ((48, ("blotter",)), (52, ("risk", "counterparties", "history"))))),
 }
 _NAMED = {
     name for each in WORKSPACES.values() for _, places in each for _, its in places for name in its

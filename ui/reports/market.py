@@ -10,7 +10,7 @@ from models.quotes import Quotes
 from models.tenors import contract_month
 from pricing.arrays import Floats
 from pricing.collateral import days_to_next_margin, margin_rate, price_alignment
-from pricing.curves.checks import Repricing, market_notes, repricing
+from pricing.curves.checks import Repricing, market_notes, repricing, surface_problems
 from pricing.curves.constructions import constructions
 from pricing.curves.market import Market
 from pricing.curves.recipes import quoted_basis
@@ -26,7 +26,7 @@ TENORS = ("1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y")
 
 
 def quotes_table(market: Market) -> Table:
-    fit = repricing(market)
+    fit = repricing(market, with_marks=True)
     pillars = fit.pillars
     columns = [
         texts("instrument", "Instrument", [p.quote.instrument for p in pillars]),
@@ -39,7 +39,11 @@ def quotes_table(market: Market) -> Table:
         texts("used", "Used", [not p.unused for p in pillars]),
         texts("reason", "Why not", [p.unused for p in pillars]),
     ]
-    return Table(f"Quotes of {market.date}", columns, market_notes(market))
+    return Table(
+        f"Quotes of {market.date}",
+        columns,
+        [*map(str, surface_problems(market)), *market_notes(market)],
+    )
 
 
 def curve_table(points: CurvePoints) -> Table:

@@ -53,6 +53,18 @@ def ladder_table(risk: Risk) -> Table:
     return Table("Ladder", columns, left_out(risk))
 
 
+def marks_table(risk: Risk) -> Table:
+    pillars, change = [p for p, _ in risk.marks], [change for _, change in risk.marks]
+    tip = "The change in value if this quote rises by 1 of its unit"
+    columns = [
+        texts("instrument", "Instrument", [pillar.quote.instrument for pillar in pillars]),
+        texts("tenor", "Tenor", [pillar.quote.tenor for pillar in pillars]),
+        numbers("change", f"Change, {risk.currency}", change, _decimals(risk), tip),
+        texts("unit", "Per +1", [pillar.unit for pillar in pillars]),
+    ]
+    return with_risk(Table("Vega and credit risk", columns, left_out(risk)), "change")
+
+
 def with_risk(table: Table, key: str = "dv01") -> Table:
     """The rows that show as more than zero."""
     column = table[key]
@@ -90,6 +102,11 @@ def summary_table(risk: Risk, measures: Measures | None = None) -> Table:
         (f"dv01 {name}", f"DV01, {name}", dv01, money, f"{code} per +1 bp")
         for name, dv01 in risk.by_curve.items()
         if abs(dv01) >= 0.5 * 10.0**-money
+    ]
+    rows += [
+        (f"{name} {unit}", name, change, money, f"{code} per +1 {unit}")
+        for (name, unit), change in risk.by_surface.items()
+        if abs(change) >= 0.5 * 10.0**-money
     ]
     for delta in risk.fx_deltas:
         first = delta.pair[:3]
@@ -166,7 +183,7 @@ def hedge_table(risk: Risk, hedge: Hedge) -> Table:
             "To its own bucket",
         ),
     ]
-    rates = [not (pillar.is_spot or pillar.is_published) for pillar in risk.market.plan.pillars]
+    rates = [not (p.is_spot or p.is_published or p.is_mark) for p in risk.market.plan.pillars]
     left = np.abs(hedge.residual[rates]).max()
     note = f"The largest bucket left is {left:,.{_decimals(risk)}f} {risk.currency} per bp"
     return Table(

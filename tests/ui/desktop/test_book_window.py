@@ -100,17 +100,17 @@ def test_import_previews_pins_and_is_all_or_nothing(window, settle, answer, tmp_
 
 
 def test_history_a_past_day_and_back(window, settle, answer):
-    desk, history = window.desk, window.history
+    desk = window.desk
     answer(reason="Slip")
     act(window, "Cancel", "S01")
     desk.store_day()
-    window.show_history("Stored days")
+    window.show_view("Stored days")
     settle(window)
-    days = history.days.grid.table
+    days = window.view("Stored days").grid.table
     assert list(days["trades"].values) == [21, 22, 22, 22, 22]
-    history.days.explain.click()
+    window.view("Stored days").explain.click()
     settle(window)
-    parts = {row["name"].strip(): row["amount"] for row in history.pnl.grid.table.records()}
+    parts = {row["name"].strip(): row["amount"] for row in window.view("P&L").grid.table.records()}
     assert parts["P&L"] == days["pnl"].values[0]
     assert parts["Changed trades"] < -3e7
 
@@ -129,14 +129,14 @@ def test_history_a_past_day_and_back(window, settle, answer):
     ):
         with pytest.raises(InputError, match="read-only"):
             write()
-    assert not window.tickets["irs"].book.isEnabled()
+    assert not window.ticket("irs").book.isEnabled()
     desk.leave_day()
     settle(window)
     assert (desk.market.quotes, shown(window, "S01")) == (live, None)
     assert not window.past_bar.isVisible()
-    window.show_history("Diary")
+    window.show_view("Diary")
     settle(window)
-    assert "S15" in history.diary.grid.table["trades"].values
+    assert "S15" in window.view("Diary").grid.table["trades"].values
 
 
 def test_a_watched_file_is_read_at_each_save(window, settle, tmp_path):

@@ -25,7 +25,7 @@ from ui.desktop.panes.curve_views import VIEWS
 
 
 def icp_line(window):
-    return next(line for line in window.curves.chart.lines if line.name == "CLP-ICP").values
+    return next(line for line in window.view("Curves").chart.lines if line.name == "CLP-ICP").values
 
 
 def level(window, instrument, tenor):
@@ -34,7 +34,7 @@ def level(window, instrument, tenor):
 
 def test_a_quote_moves_curve_and_price_and_a_booked_swap_survives_a_restart(launch, settle):
     window = launch(sample="comder")
-    irs, ccs = window.tickets["irs"], window.tickets["ccs"]
+    irs, ccs = window.ticket("irs"), window.ticket("ccs")
     before = icp_line(window)
     assert figure(irs, "par") == 1.58
     enter_quote(window, "CLP-ICP", "5Y", "1.68")
@@ -43,7 +43,7 @@ def test_a_quote_moves_curve_and_price_and_a_booked_swap_survives_a_restart(laun
     assert figure(irs, "par") == 1.68
     assert 0.1 < (icp_line(window) - before).max() < 0.11
 
-    window.show_pane("ccs")
+    window.show_ticket("ccs")
     fill(ccs, instrument="CLP-ICP-SOFR", end="10y", notional="7bn", counterparty="Andes Ltda")
     settle(window)
     # ComDer's printed ten-year basis, to 0.2 bp.
@@ -64,7 +64,7 @@ def test_a_quote_moves_curve_and_price_and_a_booked_swap_survives_a_restart(laun
     assert level(again, "CLP-ICP", "5Y") == 1.68
     blotter.activated.emit(blotter.source.index(0, 0))
     settle(again)
-    assert figure(again.tickets["irs"], "npv") == round(blotter.table["value"].values[0])
+    assert figure(again.ticket("irs"), "npv") == round(blotter.table["value"].values[0])
 
 
 def test_the_book_follows_each_keystroke_and_escape_takes_it_back(window, settle):
@@ -84,12 +84,14 @@ def test_the_book_follows_each_keystroke_and_escape_takes_it_back(window, settle
 def test_a_bad_quote_is_named_and_the_last_good_curves_stay_marked_stale(
     window, settle, text, said
 ):
-    before, irs = icp_line(window), window.tickets["irs"]
+    before, irs = icp_line(window), window.ticket("irs")
     window.quotes.enter(quote_row(window, "CLP-ICP", "10Y"), "quote", text)
     settle(window)
     assert said in window.quotes.banner.text()
     assert icp_line(window) == pytest.approx(before)
-    assert all("Stale" in pane.banner.text() for pane in (window.curves, window.blotter, irs))
+    assert all(
+        "Stale" in pane.banner.text() for pane in (window.view("Curves"), window.blotter, irs)
+    )
     assert window.blotter.grid.source.stale
     assert not irs.book.isEnabled()
     enter_quote(window, "CLP-ICP", "10Y", "5.17")
@@ -132,14 +134,14 @@ def test_paste_add_switch_off_and_undo(window, settle):
 def test_a_new_book_starts_empty_and_two_typed_quotes_price_a_swap(window, settle, tmp_path):
     window.open_book(tmp_path / "mine.db", create=True)
     settle(window)
-    assert "no market" in window.tickets["irs"].banner.text()
+    assert "no market" in window.ticket("irs").banner.text()
     assert len(window.blotter.grid.table) == 0
     for row, (tenor, quote) in enumerate([("1y", "5"), ("5y", "5.25")]):
         enter_cell(window.quotes.grid, row, "tenor", tenor)
         enter_cell(window.quotes.grid, row, "quote", quote)
     settle(window)
-    assert figure(window.tickets["irs"], "par") == 5.25
-    assert "own curve" in window.tickets["irs"].banner.text()
+    assert figure(window.ticket("irs"), "par") == 5.25
+    assert "own curve" in window.ticket("irs").banner.text()
 
 
 def test_a_missing_fixing_fails_its_trades_until_it_is_typed_or_estimated(window, settle):
@@ -160,7 +162,7 @@ def test_a_missing_fixing_fails_its_trades_until_it_is_typed_or_estimated(window
     desk.estimate_fixings()
     assert "estimated" in first()["remarks"]
     assert first()["value"] == pytest.approx(value, rel=1e-3)
-    window.show_pane("fixings")
+    window.show_view("Fixings")
     settle(window)
     enter_cell(window.fixings.grid, 0, "date", "2026-12-17")
     enter_cell(window.fixings.grid, 0, "value", str(fixing.value))
@@ -180,7 +182,7 @@ def test_the_uf_is_extended_from_the_cpi(window):
 
 
 def test_every_view_of_the_curves_draws_beside_an_earlier_day(window, settle):
-    pane = window.curves
+    pane = window.view("Curves")
     pane.earlier.choose("2026-12-18")
     for name, view in VIEWS.items():
         pane.view.choose(name)
@@ -196,7 +198,7 @@ def test_every_view_of_the_curves_draws_beside_an_earlier_day(window, settle):
 
 def test_the_risk_pane_agrees_with_the_blotter_and_drills_down(window, settle):
     window.show_pane("risk")
-    risk = window.risk
+    risk = window.view("Risk")
     settle(window)
     buckets = risk.ladder.grid.table
     largest = int(abs(buckets["dv01"].values).argmax())
@@ -208,8 +210,8 @@ def test_the_risk_pane_agrees_with_the_blotter_and_drills_down(window, settle):
     for place in range(risk.tabs.count()):
         risk.tabs.setCurrentIndex(place)
         settle(window)
-        assert len(risk.tabs.currentWidget().grid.table) > 5
-    risk.tabs.setCurrentIndex(1)
+        assert place == 1 or len(risk.tabs.currentWidget().grid.table) > 5
+    risk.tabs.setCurrentIndex(2)
     risk.scope.choose("=Sample Utility")
     settle(window)
     blotter = window.desk.state.blotter
@@ -218,7 +220,7 @@ def test_the_risk_pane_agrees_with_the_blotter_and_drills_down(window, settle):
 
 
 def test_hedges_open_as_tickets_and_booking_them_flattens_the_trade(window, settle):
-    irs, risk = window.tickets["irs"], window.risk
+    irs, risk = window.ticket("irs"), window.view("Risk")
     window.desk.select(["S03"])
     window.show_pane("risk")
     risk.scope.choose("selection")
@@ -295,8 +297,8 @@ def test_closing_during_a_calculation_exits_cleanly():
 
 
 def test_a_grid_copies_figures_as_numbers_and_text_as_text(window, settle, qtmodeltester):
-    fill(window.tickets["irs"], counterparty="=A1 <b>&")
-    window.tickets["irs"].book_it()
+    fill(window.ticket("irs"), counterparty="=A1 <b>&")
+    window.ticket("irs").book_it()
     settle(window)
     grid = window.blotter.grid
     grid.selectRow(len(grid.table) - 1)

@@ -12,7 +12,8 @@ from tests.ui.desktop.driving import enter_line, enter_quote, figure, fill, type
 from ui.desktop.tickets.kinds import IRS, KINDS, kind_for
 from ui.desktop.tickets.quoting import Entry, entry_of, quote, read_trade
 
-PRESETS = [(kind, name) for kind in KINDS for name in kind.presets if "Libor" not in name]
+SWAPS = [kind for kind in KINDS if kind.pane == "swaps"]
+PRESETS = [(kind, name) for kind in SWAPS for name in kind.presets if "Libor" not in name]
 
 
 @pytest.mark.parametrize(("kind", "name"), PRESETS, ids=[name for _, name in PRESETS])
@@ -37,7 +38,9 @@ def test_every_key_of_every_product_has_a_field():
     for product, model in PRODUCTS.items():
         keys = set(model.model_fields) - {"product", "quoted", "other"}
         keys |= {f"other.{key}" for key in LegTerms.model_fields if "other" in model.model_fields}
-        assert keys <= {key for kind in KINDS if kind.product == product for key in kind.all_fields}
+        assert keys <= {
+            key for kind in KINDS if product in kind.products for key in kind.all_fields
+        }
 
 
 def test_a_reopened_trade_is_the_same_trade():
@@ -46,9 +49,9 @@ def test_a_reopened_trade_is_the_same_trade():
 
 
 def test_from_a_typed_line_to_a_term_sheet_and_a_row_in_the_blotter(window, settle, tmp_path):
-    enter_line(window.tickets["irs"], "pago 10y uf/usd 500k german +5bp vs =A1 <b>&")
+    enter_line(window.ticket("irs"), "pago 10y uf/usd 500k german +5bp vs =A1 <b>&")
     settle(window)
-    ccs = window.tickets["ccs"]
+    ccs = window.ticket("ccs")
     assert ccs.form.echoes["notional"].text() == "CLF 500,000"
     assert figure(ccs, "margin") == 5
     flows = ccs.tabs.show_view("Cash flows").grid.table
@@ -82,7 +85,7 @@ def test_from_a_typed_line_to_a_term_sheet_and_a_row_in_the_blotter(window, sett
     ],
 )
 def test_bad_terms_are_explained_at_their_field_and_kept(window, settle, texts, key, said):
-    irs = window.tickets["irs"]
+    irs = window.ticket("irs")
     fill(irs, **texts)
     settle(window)
     assert irs.form.editors[key].property("wrong")
@@ -93,7 +96,7 @@ def test_bad_terms_are_explained_at_their_field_and_kept(window, settle, texts, 
 
 
 def test_the_unknown_follows_what_is_typed(window, settle):
-    irs = window.tickets["irs"]
+    irs = window.ticket("irs")
     fill(irs, rate="4.96", end="5y")
     settle(window)
     assert (irs.unknown.value, figure(irs, "margin")) == ("", 10)
@@ -116,8 +119,8 @@ def test_the_unknown_follows_what_is_typed(window, settle):
 
 
 def test_every_tab_of_every_ticket_fills(window, settle):
-    for ticket in window.tickets.values():
-        window.show_ticket(ticket.kind.name)
+    for kind in SWAPS:
+        ticket = window.show_ticket(kind.name)
         for title in ticket.tabs.pages:
             view = ticket.tabs.show_view(title)
             settle(window)
@@ -126,7 +129,7 @@ def test_every_tab_of_every_ticket_fills(window, settle):
 
 
 def test_booking_at_once_books_what_was_typed_and_not_the_old_price(window, settle):
-    irs = window.tickets["irs"]
+    irs = window.ticket("irs")
     fill(irs, end="10y")
     irs.book_it()
     settle(window)
@@ -135,7 +138,7 @@ def test_booking_at_once_books_what_was_typed_and_not_the_old_price(window, sett
 
 
 def test_a_double_click_books_once(window, settle):
-    irs, before = window.tickets["irs"], len(window.desk.inputs.holdings.trades)
+    irs, before = window.ticket("irs"), len(window.desk.inputs.holdings.trades)
     for _ in range(2):
         irs.book.click()
     settle(window)
@@ -147,7 +150,7 @@ def test_a_double_click_books_once(window, settle):
 
 
 def test_a_client_quote_is_repriced_later_and_booked(window, settle):
-    irs = window.tickets["irs"]
+    irs = window.ticket("irs")
     type_in(irs.margin, "4bp")
     saved = irs.tabs.show_view("Saved quotes")
     settle(window)
@@ -164,9 +167,9 @@ def test_a_client_quote_is_repriced_later_and_booked(window, settle):
 
 def test_an_unsaved_ticket_is_there_after_a_crash(launch, qtbot):
     window = launch()
-    fill(window.tickets["irs"], notional="7.5bn", counterparty="Half typ")
+    fill(window.ticket("irs"), notional="7.5bn", counterparty="Half typ")
     qtbot.waitUntil(
         lambda: window.desk.book.rows("select 1 from documents where kind = 'draft'") != []
     )
     # The first window is never closed, so nothing is saved on the way out.
-    assert launch(db=window.desk.book.path).tickets["irs"].entry == window.tickets["irs"].entry
+    assert launch(db=window.desk.book.path).ticket("irs").entry == window.ticket("irs").entry

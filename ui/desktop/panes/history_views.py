@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSplitter
 
 from models.errors import InputError
@@ -96,8 +96,6 @@ class _StoredView(Pane):
 
 
 class DaysView(_StoredView):
-    explain_wanted = Signal(object)
-
     def __init__(self, desk: Desk) -> None:
         chart = LineChart()
         super().__init__(desk, chart, "No day is stored yet. Store the day to start a history.")
@@ -161,7 +159,7 @@ class DaysView(_StoredView):
             self.desk.open_day(self._chosen())
 
     def _explain(self) -> None:
-        self.explain_wanted.emit(self._chosen())
+        self.desk.explain_wanted.emit(self._chosen())
 
 
 _BETWEEN = {

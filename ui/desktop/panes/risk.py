@@ -38,6 +38,7 @@ class RiskPane(Pane):
         self._parties: tuple[Table | None, list[tuple[str, str]]] = None, []
         views = {
             "Ladder": self.ladder,
+            "Vega and credit": LadderView(desk, self._risk, marks=True),
             "Summary": SummaryView(desk, self._risk),
             "Zero rates": table_view(desk, self._risk, lambda risk: with_risk(zero_table(risk))),
             "Hedge": self.hedge,

@@ -40,11 +40,14 @@ class _Ladder:
 
 
 class LadderView(Pane):
-    """The ladder as bars and as a table. Picking a bucket lists the trades behind it."""
+    """The ladder as bars and as a table. Picking a bucket lists the trades behind it. With
+    `marks`, the buckets are volatilities and credit spreads."""
 
-    def __init__(self, desk: Desk, source: RiskSource, drills: bool = True) -> None:
+    def __init__(
+        self, desk: Desk, source: RiskSource, drills: bool = True, marks: bool = False
+    ) -> None:
         super().__init__(desk)
-        self._source, self._drills = source, drills
+        self._source, self._drills, self._marks = source, drills, marks
         self.chart, self.grid = BarChart(), Grid(_NOTHING, by_rows=True)
         self.trades = Grid("No trade has risk in this bucket.", by_rows=True)
         self.trades.hide()
@@ -76,8 +79,11 @@ class LadderView(Pane):
             if risk is None:
                 return _Ladder(EMPTY, EMPTY, [])
             made, trades = risk(), EMPTY
-            table = reports.with_risk(reports.ladder_table(made)).only(
-                "instrument", "tenor", "dv01"
+            rates = reports.with_risk(reports.ladder_table(made))
+            table = (
+                reports.marks_table(made)
+                if self._marks
+                else rates.only("instrument", "tenor", "dv01")
             )
             keys = zip(table["instrument"].values, table["tenor"].values, strict=True)
             if bucket and bucket in keys:
@@ -92,10 +98,10 @@ class LadderView(Pane):
         self.grid.show_table(table)
         self.trades.show_table(ladder.trades)
         self.trades.setVisible(bool(ladder.trades.columns))
-        groups, names, values = [column.values for column in table.columns] or [np.zeros(0)] * 3
+        groups, names, values = [column.values for column in table.columns[:3]] or [np.zeros(0)] * 3
         hint = ". Click a bar for its trades" * self._drills
         self.chart.show_bars(
-            list(groups), list(names), values, f"{table.headers[-1]}{hint}" if len(table) else ""
+            list(groups), list(names), values, f"{table.headers[2]}{hint}" if len(table) else ""
         )
         self.settle(notes=ladder.notes)
 

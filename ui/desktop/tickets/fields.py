@@ -2,13 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from models.conventions import Conventions
 from models.trades import Trade
+from pricing.risk.ladder import Risk
 from pricing.valuation import Valuation
 
+if TYPE_CHECKING:
+    from ui.desktop.desk import Desk
+    from ui.desktop.panes.pane import Pane
+    from ui.desktop.tickets.quoting import Source
+
 Choices = Sequence[str | tuple[str, str]]
+# A ticket's tabs, by group and then by title. Each is made from the desk and the price on show.
+TicketViews = Mapping[str, Mapping[str, Callable[["Desk", "Source"], "Pane"]]]
+# The figures of the results strip, by key: a caption, a text and perhaps a tip.
+Figures = dict[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,8 @@ class Field:
     choices: Choices | Callable[[Conventions], Choices] = ()
     tip: str = ""
     hint: str = ""
+    # It takes the whole row, having nothing to echo.
+    wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,22 @@ class TicketKind:
     unknowns: Mapping[str, str] = field(default_factory=lambda: {"rate": "Rate"})
     # Whether a trade of this product belongs on this ticket rather than on a sibling.
     suits: Callable[[Trade, Conventions], bool] = lambda trade, conventions: True
+    # Tabs of its own, and the usual ones that do not apply to it.
+    views: TicketViews = field(default_factory=dict)
+    without: Sequence[str] = ()
+    # From the trade's risk and the usual figures, the ones to show.
+    figures: Callable[[Risk, Figures], Figures] = lambda risk, usual: usual
+    # What it solves for when it opens on a preset; empty to value the terms as they are.
+    first_unknown: str = "rate"
+    # Where the search for an unknown starts, if not where it usually does.
+    seeds: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def products(self) -> list[str]:
+        """A field named `product` lets one ticket serve several."""
+        choices = self.all_fields["product"].choices if "product" in self.all_fields else ()
+        assert not callable(choices)
+        return [each if isinstance(each, str) else each[0] for each in choices] or [self.product]
 
     @property
     def all_fields(self) -> dict[str, Field]:
@@ -52,3 +80,4 @@ class TicketKind:
 
 
 LEGS = ("quoted", "other")
+UNKNOWN = "solve for"

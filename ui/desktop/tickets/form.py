@@ -10,8 +10,6 @@ from models.errors import InputError
 from ui.desktop.tickets.fields import LEGS, Field, TicketKind
 from ui.desktop.widgets.basics import Chooser, label, plain_tip, restyle, shrinking
 
-# These take the whole row, having nothing to echo.
-_WIDE = ("instrument", "counterparty", "amortisation", "settlement", "exchange")
 _MOST_CHARACTERS = 100_000
 
 
@@ -60,10 +58,8 @@ class TicketForm(QScrollArea):
         for field in fields:
             self._line += 2
             self._grid.addWidget(label(field.label, tip=field.tip), self._line, 0)
-            self._grid.addWidget(
-                self._editor(field.key, field), self._line, 1, 1, 1 + (field.key in _WIDE)
-            )
-            if field.key not in _WIDE:
+            self._grid.addWidget(self._editor(field.key, field), self._line, 1, 1, 1 + field.wide)
+            if not field.wide:
                 self.echoes[field.key] = shrinking(label(role="dim"))
                 self._grid.addWidget(self.echoes[field.key], self._line, 2)
 

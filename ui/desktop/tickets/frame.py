@@ -17,7 +17,7 @@ from storage.book.trades import add_trades, change
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.tickets.drafts import keep_draft, load_draft
-from ui.desktop.tickets.fields import LEGS, TicketKind
+from ui.desktop.tickets.fields import LEGS, UNKNOWN, TicketKind
 from ui.desktop.tickets.form import TicketForm
 from ui.desktop.tickets.loan import ask_loan_table
 from ui.desktop.tickets.quoting import (
@@ -59,7 +59,7 @@ class Ticket(Pane):
         self._draft.timeout.connect(self._keep_draft)
         self.form, self.strip = TicketForm(kind), ResultsStrip()
         self.tabs = TicketTabs(desk, kind, self.source, self.dealt)
-        self.outputs = list(self.strip.figures.values())
+        self.outputs = [*self.strip.labels]
         body = QSplitter(childrenCollapsible=False)
         body.addWidget(self.form)
         body.addWidget(self.tabs)
@@ -130,10 +130,16 @@ class Ticket(Pane):
             {q.instrument for q in self.desk.inputs.quotes.rows},
             list(self.kind.presets.values()),
         )
-        preset = Entry(next((each for each in presets if each["instrument"] in quoted), presets[0]))
+        usable = (each for each in presets if each.get("instrument") in quoted)
+        preset = self._from_preset(next(usable, presets[0]))
         self.queue = []
         self.show_entry(*load_draft(self.desk, self.kind.name) or (preset, None))
         self._draft.stop()
+
+    def _from_preset(self, texts: Mapping[str, str]) -> Entry:
+        """A preset may say what to solve for, under `UNKNOWN`."""
+        terms = {key: text for key, text in texts.items() if key != UNKNOWN}
+        return Entry(terms, texts.get(UNKNOWN, self.kind.first_unknown))
 
     def show_entry(self, entry: Entry, record: Record | None = None) -> None:
         self.record, self._solved, self._client_quote = record, entry.unknown, entry.client_quote
@@ -180,7 +186,7 @@ class Ticket(Pane):
                 for key, text in self.form.texts.items()
                 if key in ("counterparty", "book")
             }
-            self.show_entry(Entry(kept | dict(self.kind.presets[name])))
+            self.show_entry(self._from_preset(kept | dict(self.kind.presets[name])))
 
     def _unknown_picked(self) -> None:
         """What was solved for stays as a term, and the new unknown is emptied."""

@@ -14,7 +14,7 @@ from pricing.curves.market import Market
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.measures import annuity_pv01
 from pricing.structuring.solving import Margin, margin_in_bp, priced, solve
-from ui.desktop.tickets.fields import TicketKind
+from ui.desktop.tickets.fields import Figures, TicketKind
 from ui.reports.quick_entry import Line
 from ui.reports.shorthand import parse_margin, split_forward_start
 from ui.reports.table import number, trimmed
@@ -40,7 +40,7 @@ class Quotation:
     trade: Trade
     risk: Risk
     # Each figure of the results strip: its caption and its text.
-    figures: dict[str, tuple[str, str]]
+    figures: Figures
     echo: dict[str, str]
     notes: list[str]
     margin: Margin
@@ -69,7 +69,7 @@ def as_text(value: Any) -> str:
 
 
 def texts_of(trade: Trade) -> dict[str, str]:
-    texts = {key: as_text(value) for key, value in flat_terms(trade).items() if key != "product"}
+    texts = {key: as_text(value) for key, value in flat_terms(trade).items()}
     return texts | {"notional": f"{trade.notional:,.0f}"} if trade.notional % 1 == 0 else texts
 
 
@@ -87,8 +87,8 @@ def read_trade(kind: TicketKind, entry: Entry) -> Trade:
             terms["start"], terms["end"] = both
     if terms.get("notionals"):
         terms.setdefault("notional", terms["notionals"][0])
-    if entry.unknown in _SEEDS:
-        terms.setdefault(entry.unknown, _SEEDS[entry.unknown])
+    if entry.unknown in (seeds := {**_SEEDS, **kind.seeds}):
+        terms.setdefault(entry.unknown, seeds[entry.unknown])
     return make_trade(terms)
 
 
@@ -101,15 +101,16 @@ def quote(kind: TicketKind, entry: Entry, market: Market) -> Quotation:
     echo = kind.echo(valuation)
     if entry.unknown:
         echo[f"{entry.unknown} hint"] = trimmed(getattr(trade, entry.unknown), 6, 2)
-    return Quotation(trade, risk, _figures(risk), echo, list(valuation.book.notes[0]), margin)
+    figures = kind.figures(risk, _figures(risk))
+    return Quotation(trade, risk, figures, echo, list(valuation.book.notes[0]), margin)
 
 
-def _figures(risk: Risk) -> dict[str, tuple[str, str]]:
+def _figures(risk: Risk) -> Figures:
     valuation, code = risk.valuation, risk.currency
     decimals = min(risk.market.context.conventions.currencies[code].decimals, 2)
     unit = valuation.book.facts.rate_unit[0]
     places = 2 if unit == "bp" else 4
-    figures = {
+    figures: Figures = {
         "npv": (f"Value, {code}", number(risk.npv, decimals)),
         "par": (
             f"Par (mid), {unit}" if unit in ("%", "bp") else "Par (mid)",

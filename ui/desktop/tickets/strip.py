@@ -1,12 +1,14 @@
 """The results that never scroll away."""
 
-from collections.abc import Mapping
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy
 
-from ui.desktop.widgets.basics import label
+from ui.desktop.tickets.fields import Figures
+from ui.desktop.widgets.basics import label, plain_tip
 
+_MOST = 8
 _TIPS = {
     "npv": "Today's value to the desk, accrued interest included",
     "par": "The rate that makes the value zero",
@@ -27,22 +29,21 @@ class ResultsStrip(QFrame):
         grid.setContentsMargins(8, 3, 8, 3)
         grid.setVerticalSpacing(0)
         grid.setHorizontalSpacing(18)
-        self.captions = {key: label(role="dim", tip=tip) for key, tip in _TIPS.items()}
-        self.figures: dict[str, QLabel] = {
-            key: label(role="figure", tip=tip) for key, tip in _TIPS.items()
-        }
-        for column, key in enumerate(_TIPS):
-            self.figures[key].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            grid.addWidget(self.captions[key], 0, column, Qt.AlignmentFlag.AlignRight)
-            grid.addWidget(self.figures[key], 1, column, Qt.AlignmentFlag.AlignRight)
-        grid.setColumnStretch(len(_TIPS), 1)
+        self._slots = [(label(role="dim"), label(role="figure")) for _ in range(_MOST)]
+        self.labels = [figure for _, figure in self._slots]
+        for column, (caption, figure) in enumerate(self._slots):
+            figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            grid.addWidget(caption, 0, column, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(figure, 1, column, Qt.AlignmentFlag.AlignRight)
+        grid.setColumnStretch(_MOST, 1)
         self.show_figures({})
 
-    def show_figures(self, figures: Mapping[str, tuple[str, str]]) -> None:
+    def show_figures(self, figures: Figures) -> None:
         figures = figures or {"npv": ("Value", ""), "par": ("Par (mid)", "")}
-        for key in _TIPS:
-            caption, text = figures.get(key, ("", ""))
-            self.captions[key].setText(caption)
-            self.figures[key].setText(text or "–")
-            self.captions[key].setVisible(key in figures)
-            self.figures[key].setVisible(key in figures)
+        self.figures: dict[str, QLabel] = dict(zip(figures, self.labels, strict=False))
+        for key, slot in zip_longest(list(figures)[:_MOST], self._slots):
+            caption, text, *tip = figures.get(key, ("", ""))
+            for shown, words in zip(slot, (caption, text or "–"), strict=True):
+                shown.setText(words)
+                shown.setToolTip(plain_tip(tip[0] if tip else _TIPS.get(key, "")))
+                shown.setVisible(key is not None)

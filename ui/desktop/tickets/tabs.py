@@ -4,29 +4,24 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
 from models.trades import Trade
 from pricing.cashflows import cash_flows
 from pricing.collateral import under_each_collateral
 from pricing.risk.ladder import Risk
+from ui.desktop.counterparties import ticket_views
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.panes.risk_views import HedgeView, LadderView, ScenariosView, SummaryView
-from ui.desktop.structuring.swap_tabs import LegsView, RecouponView
+from ui.desktop.panes.tabbed import Page
 from ui.desktop.tickets.client_quotes import SavedQuotesView
 from ui.desktop.tickets.fields import TicketKind
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
 from ui.desktop.tickets.term_sheet import TermSheetView
-from ui.desktop.widgets.basics import stack
 from ui.reports.quoting import client_table
 from ui.reports.table import Table
 from ui.reports.trades import collateral_table, compact_flows
-
-_SWAP_VIEWS: dict[str, dict[str, Callable[[Desk, Source], Pane]]] = {
-    "Value": {"By leg": LegsView},
-    "Quote": {"Recoupon": RecouponView},
-}
 
 
 def _flows(quotation: Quotation) -> Table:
@@ -43,21 +38,7 @@ def _collateral(quotation: Quotation) -> Table:
     return collateral_table(under_each_collateral(quotation.trade, quotation.market))
 
 
-class _Page(QWidget):
-    """A tab that makes its view when first shown. Most never are, so the start is quicker."""
-
-    def __init__(self, make: Callable[[], Pane]) -> None:
-        super().__init__()
-        self._make = make
-        self.view: Pane | None = None
-
-    def built(self) -> Pane:
-        if self.view is None:
-            self.view = self._make()
-            stack(self.view, owner=self)
-            self.view.show()
-        return self.view
-
+class _Page(Page):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.built()
@@ -79,15 +60,12 @@ class TicketTabs(QTabWidget):
         def table(make: Callable[[Quotation], Table]) -> Callable[[], Pane]:
             return partial(TablePane, desk, partial(source, make), NO_PRICE)
 
-        def own(group: str) -> dict[str, Callable[[], Pane]]:
-            views = _SWAP_VIEWS[group] if kind.product == "swap" else {}
-            return {title: partial(view, desk, source) for title, view in views.items()}
-
         groups: dict[str, dict[str, Callable[[], Pane]]] = {
             "Cash flows": {"Cash flows": table(_flows)},
-            "Value": {"By collateral": table(_collateral), **own("Value")},
+            "Value": {"By collateral": table(_collateral)},
             "Risk": {
                 "Ladder": partial(LadderView, desk, risk, drills=False),
+                "Vega and credit": partial(LadderView, desk, risk, drills=False, marks=True),
                 "Summary": partial(SummaryView, desk, risk),
                 "Hedge": partial(HedgeView, desk, risk),
                 "Scenarios": partial(ScenariosView, desk, risk),
@@ -95,17 +73,23 @@ class TicketTabs(QTabWidget):
             "Quote": {
                 "Client price": table(_client),
                 "Saved quotes": partial(SavedQuotesView, desk, dealt),
-                **own("Quote"),
             },
             "Term sheet": {"Term sheet": partial(TermSheetView, desk, dealt)},
         }
+        for views in (kind.views, ticket_views.VIEWS):
+            for name, own in views.items():
+                made = {title: partial(view, desk, source) for title, view in own.items()}
+                groups[name] = groups.get(name, {}) | made
+        groups["Term sheet"] = groups.pop("Term sheet")
         self.pages: dict[str, tuple[QTabWidget, _Page]] = {}
         for name, group in groups.items():
             inner = QTabWidget(tabPosition=QTabWidget.TabPosition.South, tabBarAutoHide=True)
             for title, make in group.items():
-                self.pages[title] = inner, _Page(make)
-                inner.addTab(self.pages[title][1], title)
-            self.addTab(inner, name)
+                if title not in kind.without:
+                    self.pages[title] = inner, _Page(make)
+                    inner.addTab(self.pages[title][1], title)
+            if inner.count():
+                self.addTab(inner, name)
 
     @property
     def views(self) -> list[Pane]:

@@ -1,8 +1,7 @@
 """From a trade and a market to its sheet."""
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from math import isfinite
-from typing import Any
 
 from models.errors import InputError
 from models.trades import NO_COLLATERAL, Trade
@@ -12,27 +11,31 @@ from pricing.curves.market import Market
 from pricing.structuring.solving import margin_in_bp, priced
 from storage.samples import ILLUSTRATIVE
 from ui.reports.language import N_
-from ui.reports.termsheet import forwards, phrases, swaps
+from ui.reports.termsheet import caps, cds, forwards, phrases, structured_credit, swaps, swaptions
 from ui.reports.termsheet.flows import flow_tables
 from ui.reports.termsheet.keys import describe_any, other_terms
 from ui.reports.termsheet.sheet import (
-    Description,
     Edition,
     Figure,
     Section,
     Sheet,
     Subject,
+    Wordings,
     agreed,
     lines,
     written,
 )
 
-# Each product's wording, and the keys that it covers. One that is not here is read from its keys.
-_PRODUCTS: dict[str, tuple[Callable[[Subject, Any], Description], Container[str]]] = {
+# A product that is not here is read from its keys.
+_PRODUCTS: Wordings = {
     "swap": (swaps.describe_swap, swaps.SWAP_KEYS),
     "fx-forward": (forwards.describe_forward, forwards.FORWARD_KEYS),
     "fra": (forwards.describe_fra, forwards.FRA_KEYS),
     "future": (forwards.describe_future, forwards.FUTURE_KEYS),
+    **caps.WORDINGS,
+    **swaptions.WORDINGS,
+    **cds.WORDINGS,
+    **structured_credit.WORDINGS,
 }
 _ANNEXES = {
     1: N_("FX forward"),

@@ -12,7 +12,7 @@ from ui.reports.termsheet import phrases
 from ui.reports.termsheet.sheet import Description, Line, Shown, Subject, agreed, lines, written
 
 # What the desk prices with, as against what the parties agree. A later key is kept from clients
-# by being listed here, or by having one of `_PRICING_WORDS` in its name.
+# by being in its model's `PRICING_KEYS`, or by having one of `_PRICING_WORDS` in its name.
 _PRICING = {
     "book": N_("Book"),
     "vol": N_("Volatility"),
@@ -60,7 +60,9 @@ def other_terms(subject: Subject, described: Container[str], pricing: bool) -> l
     return lines(
         (_(_LABELS[key]) if key in _LABELS else _named(_, key), _shown(_, value))
         for key, value in _flat(subject.trade)
-        if key not in _COMMON and key not in described and _is_pricing(key) == pricing
+        if key not in _COMMON
+        and key not in described
+        and _is_pricing(subject.trade, key) == pricing
         # A default that the parties agree to is a term too; one of the desk's is noise.
         if key in stated or not pricing
     )
@@ -74,8 +76,10 @@ def _flat(model: Value, prefix: str = "") -> Iterator[tuple[str, object]]:
             yield prefix + key, value
 
 
-def _is_pricing(key: str) -> bool:
-    return key in _PRICING or not _PRICING_WORDS.isdisjoint(re.split(r"[._]", key))
+def _is_pricing(trade: Trade, key: str) -> bool:
+    return key in (*_PRICING, *trade.PRICING_KEYS) or not _PRICING_WORDS.isdisjoint(
+        re.split(r"[._]", key)
+    )
 
 
 def _named(_: Language, key: str) -> str:

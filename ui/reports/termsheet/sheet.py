@@ -1,10 +1,10 @@
 """What a term sheet says, in no format. A client's sheet holds nothing of the desk's pricing, so
 no template or workbook can let it out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from models.letterhead import Letterhead
 from models.trades import Trade
@@ -143,3 +143,7 @@ def written(value: Shown, language: Language) -> str:
 def logo_scale(width: float, height: float) -> float:
     """What fits a logo of this size to its place at the head of the sheet."""
     return min(_LOGO_BOX[0] / width, _LOGO_BOX[1] / height)
+
+
+# By product: its wording, and the keys that the wording covers.
+Wordings = dict[str, tuple[Callable[[Subject, Any], Description], Container[str]]]

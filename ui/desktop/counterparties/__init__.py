@@ -1,0 +1,1 @@
+"""The views of counterparties and their exposure."""

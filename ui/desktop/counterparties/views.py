@@ -1,0 +1,5 @@
+"""The Counterparties pane."""
+
+from ui.desktop.panes.tabbed import Views
+
+VIEWS: Views = {}

@@ -1,0 +1,5 @@
+"""The tickets of structured credit."""
+
+from ui.desktop.tickets.fields import TicketKind
+
+KINDS: tuple[TicketKind, ...] = ()

@@ -1,0 +1,5 @@
+"""Credit curves."""
+
+from ui.desktop.panes.tabbed import Views
+
+VIEWS: Views = {}

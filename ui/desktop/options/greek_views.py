@@ -1,0 +1,5 @@
+"""The tabs that every option's ticket has."""
+
+from ui.desktop.tickets.fields import TicketViews
+
+GREEK_VIEWS: TicketViews = {}
