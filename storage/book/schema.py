@@ -47,3 +47,14 @@ def unwinds_and_snapshots(db: Database) -> None:
         " taken_at text not null, user text not null, totals text not null, body blob not null)"
     )
     _append_only(db, "snapshots")
+
+
+@migrations()
+def dated_series(db: Database) -> None:
+    db.execute(
+        "create table series (name text primary key, source text not null, saved_at text not null)"
+    )
+    db.execute(
+        "create table series_values (name text not null, date text not null, value real not null,"
+        " primary key (name, date)) without rowid"
+    )

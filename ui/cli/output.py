@@ -13,6 +13,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print only J
 out_option = click.option(
     "--out", type=click.Path(path_type=Path), help="Also write the table, as .csv or .xlsx."
 )
+report_option = click.option(
+    "--report", type=click.Path(path_type=Path), help="Also write every table, as one .xlsx."
+)
 
 
 def _printable(text: str) -> str:
