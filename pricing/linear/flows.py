@@ -13,13 +13,18 @@ from pricing.terms import Terms
 
 
 class Remark(NamedTuple):
-    """Something to say about the fixing of `series` on `day`, for some rows."""
+    """Something to say about the fixing of `series` on `day`, for some rows. A `note` says its
+    `advice` and no more."""
 
-    kind: Literal["missing", "estimated", "projected", "assumed"]
+    kind: Literal["missing", "estimated", "projected", "assumed", "note"]
     series: str
     row: Ints
     day: Days
     advice: str = ""
+
+    @classmethod
+    def note(cls, text: str, rows: Ints) -> "Remark":
+        return cls("note", "", rows, np.zeros_like(rows), text)
 
     def error(self, day: int) -> MissingFixingError:
         return MissingFixingError(self.series, to_date(day), self.advice)
@@ -27,6 +32,8 @@ class Remark(NamedTuple):
     def text(self, day: int) -> str:
         if self.kind == "missing":
             return str(self.error(day))
+        if self.kind == "note":
+            return self.advice
         if self.kind == "estimated":
             return f"Uses estimated {self.series} fixings"
         if self.kind == "assumed":
@@ -41,7 +48,8 @@ class Flows:
     A flow is (`known` + its `projected` terms) × its `link`, in `currency`."""
 
     leg: str
-    kind: Literal["interest", "principal", "fee", "future"]
+    # An `option` is a value at its expiry, and no payment.
+    kind: Literal["interest", "principal", "fee", "future", "option"]
     currency: str
     trade: Ints
     start: Days

@@ -170,7 +170,7 @@ def swap_deal(context: Context, swaps: Sequence[Swap], with_paid: bool) -> Deal:
         notional = size * signed[schedule.trade]
         if shares is not None:
             notional *= carried(shares, pace, schedule)
-        periods = _periods(leg, schedule, notional, rate * leg.unit)
+        periods = leg_periods(leg, schedule, notional, rate * leg.unit)
         adjusted = leg.terms.cms or leg.terms.in_arrears
         make = partial(convex_interest, model, swap_deal) if adjusted else interest
         for fixing, its, note in by_rate(context, leg, periods):
@@ -207,7 +207,7 @@ def _check_currencies(context: Context, swap: Swap, legs: Sequence[Leg]) -> None
         raise InputError("is for legs in one currency: give an off-market fx", "other_share")
 
 
-def _periods(leg: Leg, schedule: Schedule, notional: Floats, rate: Floats) -> Periods:
+def leg_periods(leg: Leg, schedule: Schedule, notional: Floats, rate: Floats) -> Periods:
     fraction = year_fraction(schedule.start, schedule.end, leg.day_count)
     pay = leg.rolling.calendar.advance(leg.payable(schedule.end), leg.pay_lag)
     return Periods(
