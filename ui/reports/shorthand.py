@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from models.errors import InputError
 from models.scenarios import Shock
+from ui.reports.display import own_form
 
 _Item = TypeVar("_Item")
 _SCALES = {"k": 1e3, "mil": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "b": 1e9, "bn": 1e9, "mmm": 1e9}
@@ -36,7 +37,8 @@ def parse_amount(text: str) -> float:
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"[\s_']", "", text.lower()).replace("−", "-")
+    """In the point form, whichever form the user has chosen."""
+    return own_form(re.sub(r"[\s_']", "", text.lower()).replace("−", "-"))
 
 
 def _figure(text: str, digits: str, doubtful: str, grouping: str) -> float:

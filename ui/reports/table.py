@@ -12,10 +12,13 @@ from numpy.typing import NDArray
 from models.conventions import Conventions
 from pricing.arrays import Ints, round_half_away
 from pricing.dates.days import Days
+from ui.reports.display import own_form, shown
 
 Cell = str | float | int | bool | date | None
 
 _WORDS = {None: "", True: "yes", False: "no"}
+# The columns that hold names, which no language changes.
+_USERS_OWN = frozenset({"id", "counterparty", "book", "user", "instrument", "tenor", "series"})
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,13 @@ class Column:
         return number(
             value, self.decimals if isinstance(self.decimals, int) else self.decimals[row]
         )
+
+    def displayed(self, row: int) -> str:
+        """`text` in the user's language and number form."""
+        text = self.text(row)
+        if self.is_number:
+            return own_form(text)
+        return text if self.key in _USERS_OWN else shown(text)
 
 
 @dataclass(frozen=True)

@@ -199,9 +199,9 @@ class HedgeView(Pane):
 class ScenariosView(TablePane):
     _HELP = (
         "Separate moves with semicolons, as in: rates CLP +50; rates USD -25 +25; fx USDCLP +8\n\n"
-        "A move is rates, basis, inflation, fx or quotes, then what it applies to (all, if left"
-        " out), then its size in bp, or in % for fx. With two sizes, the first holds to"
-        " 2 years and the second from 10."
+        "A move is rates, basis, inflation, fx, vol, credit or quotes, then what it applies to"
+        " (all, if left out), then its size in bp, or in % for fx and vol. With two sizes, the"
+        " first holds to 2 years and the second from 10."
     )
 
     def __init__(self, desk: Desk, source: RiskSource) -> None:

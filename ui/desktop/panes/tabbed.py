@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
-from ui.desktop.widgets.basics import stack
+from ui.desktop.widgets.basics import Tabs, stack
 
 Views = Mapping[str, Callable[[Desk], Pane]]
 
@@ -32,12 +32,12 @@ class TabbedPane(Pane):
 
     def __init__(self, desk: Desk, views: Views, below: bool = False) -> None:
         super().__init__(desk)
-        self.tabs = QTabWidget(tabBarAutoHide=True)
+        self.tabs = Tabs(tabBarAutoHide=True)
         if below:
             self.tabs.setTabPosition(QTabWidget.TabPosition.South)
         self.pages = {title: Page(partial(make, desk)) for title, make in views.items()}
         for title, page in self.pages.items():
-            self.tabs.addTab(page, title.replace("&", "&&"))
+            self.tabs.addTab(page, title)
         stack(self.tabs, owner=self)
         self.tabs.currentChanged.connect(self.refresh)
 

@@ -15,6 +15,7 @@ from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.measures import annuity_pv01
 from pricing.structuring.solving import Margin, margin_in_bp, priced, solve
 from ui.desktop.tickets.fields import Figures, TicketKind
+from ui.reports.display import own_form
 from ui.reports.quick_entry import Line
 from ui.reports.shorthand import parse_margin, split_forward_start
 from ui.reports.table import number, trimmed
@@ -64,13 +65,14 @@ def as_text(value: Any) -> str:
     if isinstance(value, float):
         digits = (f"{value:,}" if abs(value) >= 1e6 else repr(value)).removesuffix(".0")
         # A last zero keeps 1.234 from being asked about as a thousand.
-        return digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits))
+        return own_form(digits + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", digits)))
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def texts_of(trade: Trade) -> dict[str, str]:
     texts = {key: as_text(value) for key, value in flat_terms(trade).items()}
-    return texts | {"notional": f"{trade.notional:,.0f}"} if trade.notional % 1 == 0 else texts
+    whole = {"notional": own_form(f"{trade.notional:,.0f}")}
+    return texts | whole if trade.notional % 1 == 0 else texts
 
 
 def read_trade(kind: TicketKind, entry: Entry) -> Trade:

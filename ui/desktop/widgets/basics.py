@@ -1,23 +1,29 @@
-"""Small widgets and layouts. Every label here shows its text as text, never as markup."""
+"""Small widgets and layouts. Each takes English and shows the user's language, and shows its text
+as text, never as markup."""
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMenu,
     QPushButton,
     QSizePolicy,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
+
+from ui.reports.display import shown
 
 # A choice's value, or its value and what the user reads.
 Choice = str | tuple[str, str]
@@ -27,7 +33,7 @@ _Widget = TypeVar("_Widget", bound=QWidget)
 
 def plain_tip(text: str) -> str:
     """Qt guesses whether a tooltip is markup, so it is always given as escaped markup."""
-    return f"<p style='white-space:pre-wrap'>{escape(text)}</p>" if text else ""
+    return f"<p style='white-space:pre-wrap'>{escape(shown(text))}</p>" if text else ""
 
 
 def tipped(widget: _Widget, tip: str) -> _Widget:
@@ -35,8 +41,36 @@ def tipped(widget: _Widget, tip: str) -> _Widget:
     return widget
 
 
+class _Label(QLabel):
+    def setText(self, text: str) -> None:
+        super().setText(shown(text))
+
+
+class _Button(QPushButton):
+    def setText(self, text: str) -> None:
+        super().setText(shown(text))
+
+
+class LineEdit(QLineEdit):
+    def __init__(self, text: str = "", placeholderText: str = "", **more: Any) -> None:
+        super().__init__(text, placeholderText=shown(placeholderText), **more)
+
+    def setPlaceholderText(self, text: str) -> None:
+        super().setPlaceholderText(shown(text))
+
+
+class CheckBox(QCheckBox):
+    def __init__(self, text: str = "", **more: Any) -> None:
+        super().__init__(shown(text), **more)
+
+
+class Tabs(QTabWidget):
+    def addTab(self, page: QWidget, title: str) -> int:  # type: ignore[override]
+        return super().addTab(page, shown(title).replace("&", "&&"))
+
+
 def label(text: str = "", role: str = "", tip: str = "") -> QLabel:
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText)
+    made = _Label(shown(text), textFormat=Qt.TextFormat.PlainText)
     made.setProperty("role", role)
     made.setToolTip(plain_tip(tip))
     return made
@@ -57,7 +91,7 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def button(text: str, act: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
-    made = QPushButton(text)
+    made = _Button(shown(text))
     made.setProperty("role", role)
     made.setToolTip(plain_tip(tip))
     made.setAutoDefault(False)
@@ -69,7 +103,7 @@ def action(
     owner: QWidget, text: str, act: Callable[[], object], keys: str | QKeySequence.StandardKey = ""
 ) -> QAction:
     """An action of `owner`. Its keys work anywhere for a menu, else while `owner` has focus."""
-    made = QAction(text, owner)
+    made = QAction(shown(text), owner)
     made.setShortcut(QKeySequence(keys))
     if not isinstance(owner, QMenu):
         made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
@@ -131,9 +165,13 @@ class Chooser(QComboBox):
             self.clear()
             for choice in choices:
                 value, text = (choice, choice) if isinstance(choice, str) else choice
-                self.addItem(text, value)
+                # A bare name, such as a counterparty's, is never translated.
+                self.addItem(text if text == value.lstrip("=") else shown(text), value)
             self.setCurrentIndex(max(self.findData(current), 0))
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+
+    def setItemText(self, index: int, text: str) -> None:
+        super().setItemText(index, shown(text))
 
     def choose(self, value: str) -> None:
         """Select `value`, adding it if it is not on offer."""
@@ -163,7 +201,7 @@ class Banner(QLabel):
     def say(self, error: object = "", notes: Sequence[str] = ()) -> None:
         lines = str(error).splitlines() if error else list(notes)
         more = [f"... and {len(lines) - self._LINES} more: point here to read them"]
-        text = "\n".join(lines[: self._LINES] + more * (len(lines) > self._LINES))
+        text = shown("\n".join(lines[: self._LINES] + more * (len(lines) > self._LINES)))
         if text != self.text():
             self.setText(text)
             self.setToolTip(plain_tip("\n".join(lines)))

@@ -15,6 +15,7 @@ from pricing.arrays import Floats
 from pricing.dates.days import to_date
 from ui.desktop.theme import colour, series_colour
 from ui.desktop.widgets.basics import label, shrinking, stack
+from ui.reports import display
 from ui.reports.table import number
 
 # Lines differ by dash and marker as well as by hue.
@@ -45,7 +46,7 @@ class _Numbers(pg.AxisItem):
             if spacing >= each[0] / 2 or each[0] == 1
         )
         return [
-            f"{value / size:,.6g}{suffix}" if abs(value) > spacing / 1e6 else "0"
+            display.own_form(f"{value / size:,.6g}{suffix}") if abs(value) > spacing / 1e6 else "0"
             for value in values
         ]
 
@@ -133,7 +134,7 @@ class LineChart(_Chart):
             self.plot.removeItem(item)
         self.legend.clear()
         self.legend.setLabelTextColor(colour("text"))
-        longest = max((len(line.name) for line in self.lines), default=1)
+        longest = max((len(display.shown(line.name)) for line in self.lines), default=1)
         self.legend.setColumnCount(max(self.width() // (34 + 6 * longest), 1))
         self._cross.setPen(colour("dim"))
         self._items = []
@@ -147,7 +148,7 @@ class LineChart(_Chart):
             )
             self.plot.addItem(curve)
             self.plot.addItem(nodes)
-            self.legend.addItem(curve, escape(line.name))
+            self.legend.addItem(curve, escape(display.shown(line.name)))
             self._items.append((curve, nodes))
         rows = -(-len(self.lines) // self.legend.columnCount)
         self.plot.layout.setRowFixedHeight(0, 14 * rows + 6)
@@ -162,7 +163,10 @@ class LineChart(_Chart):
         if near:
             self._cross.setPos(x)
             levels = {line.name: float(np.interp(day, line.days, line.values)) for line in near}
-            values = (f"{name} {number(level, self._decimals)}" for name, level in levels.items())
+            values = (
+                f"{display.shown(name)} {number(level, self._decimals)}"
+                for name, level in levels.items()
+            )
             self.readout.setText(f"{to_date(day)}   {'   '.join(values)}")
 
 
@@ -219,15 +223,15 @@ class BarChart(_Chart):
         )
         self.plot.setXRange(-0.6, max(len(shown), 6) - 0.4, padding=0)
         # A date is named by its year and month.
-        self._names.names = [re.sub(r"^\d\d(\d\d-\d\d)-\d\d$", r"\1", names[i]) for i in shown]
+        self._names.names = [
+            re.sub(r"^\d\d(\d\d-\d\d)-\d\d$", r"\1", display.shown(names[i])) for i in shown
+        ]
         self._names.setHeight(
             max(map(self.fontMetrics().horizontalAdvance, self._names.names), default=0) + 6
         )
         self._names.update()
-        swatches = (
-            f"<span style='color:{ink.name()}'>■</span>&nbsp;{escape(g).replace('-', '&#8209;')}"
-            for g, ink in inks.items()
-        )
+        words = {g: escape(display.shown(g)).replace("-", "&#8209;") for g in inks}
+        swatches = (f"<span style='color:{inks[g].name()}'>■</span>&nbsp;{words[g]}" for g in inks)
         self._key.setText("&nbsp; ".join(swatches))
         hidden = f". Under {self._SLIGHT:.0%}: not drawn" * (len(shown) < len(values))
         self.readout.setText(caption + hidden)

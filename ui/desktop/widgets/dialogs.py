@@ -21,6 +21,7 @@ from models.errors import InputError
 from models.tenors import parse_date
 from storage.files import AmbiguityError, Loaded, ReadOptions
 from ui.desktop.widgets.basics import Banner, Chooser, label, stack
+from ui.reports.display import shown
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.json *.xlsx *.xls *.gz);;All files (*)"
 EXPORT_FILES = "Excel (*.xlsx);;CSV (*.csv)"
@@ -30,6 +31,7 @@ _Read = TypeVar("_Read")
 
 
 def tell(parent: QWidget, text: str, title: str = "Pizarra") -> None:
+    text = shown(text)
     first, *rest = text.splitlines() or [""]
     box = QMessageBox(QMessageBox.Icon.Warning, title, "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -50,13 +52,13 @@ def telling(parent: QWidget) -> Iterator[None]:
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str = TABLE_FILES) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+    name, _ = QFileDialog.getOpenFileName(parent, shown(title), "", kinds)
     return Path(name) if name else None
 
 
 def file_to_save(parent: QWidget, title: str, name: str, kinds: str = EXPORT_FILES) -> Path | None:
     safe = "".join(c if c.isalnum() or c in " -_" else "-" for c in name)
-    chosen, kind = QFileDialog.getSaveFileName(parent, title, safe, kinds)
+    chosen, kind = QFileDialog.getSaveFileName(parent, shown(title), safe, kinds)
     if not chosen:
         return None
     suffix = (kind or kinds).partition("*")[2].partition(")")[0]
@@ -76,7 +78,7 @@ class Form(QDialog):
         verb: str = "OK",
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(title)
+        self.setWindowTitle(shown(title))
         self.setMinimumWidth(440)
         self.fields, self.banner, self._submit = fields, Banner(), submit
         heading, form = label(about), QFormLayout()
@@ -87,7 +89,7 @@ class Form(QDialog):
             else:
                 form.addRow(field)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton(shown(verb), QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         stack(

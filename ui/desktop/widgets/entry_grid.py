@@ -19,6 +19,7 @@ from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import action
 from ui.desktop.widgets.grid import CellPainter, Grid
 from ui.desktop.widgets.grid_model import GridModel, Index, Role
+from ui.reports.display import own_form
 
 _Trigger = QAbstractItemView.EditTrigger
 
@@ -57,7 +58,7 @@ class EntryModel(GridModel):
             return super().data(index, role)
         column, row = self.table.columns[index.column()], index.row()
         value = column.cell(row)
-        exact = f"{value:.12g}" if isinstance(value, float) else column.text(row)
+        exact = own_form(f"{value:.12g}") if isinstance(value, float) else column.text(row)
         return self.refused.get((row, column.key), exact)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:

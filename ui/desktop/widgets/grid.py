@@ -21,6 +21,7 @@ from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import action
 from ui.desktop.widgets.dialogs import file_to_save, telling
 from ui.desktop.widgets.grid_model import LEFT, RIGHT, GridModel, Index
+from ui.reports import display
 from ui.reports.table import Column, Table
 
 _PADDING = 5
@@ -47,7 +48,9 @@ class _Header(QHeaderView):
         painter.fillRect(rect, colour("window"))
         painter.setPen(colour("dim"))
         inner = rect.adjusted(_PADDING, 0, -_PADDING, 0)
-        painter.drawText(inner, RIGHT if column.is_number else LEFT, arrow + column.header)
+        painter.drawText(
+            inner, RIGHT if column.is_number else LEFT, arrow + display.shown(column.header)
+        )
 
 
 class CellPainter(QStyledItemDelegate):
@@ -140,13 +143,13 @@ class Grid(QTableView):
         if column.is_number and size:
             digits = np.log10(np.abs(np.nan_to_num(column.values)) + 1) * 4 / 3 + column.decimals
             rows = [int(np.argmax(digits))]
-        texts = ["-" * column.is_number + column.text(row)[:_WIDEST_TEXT] for row in rows]
+        texts = ["-" * column.is_number + column.displayed(row)[:_WIDEST_TEXT] for row in rows]
         metrics = self.fontMetrics()
         spare = "0" if column.is_number else ""
         return (
             max(
                 metrics.horizontalAdvance(text)
-                for text in [f"▴{column.header}", *(t + spare for t in texts)]
+                for text in [f"▴{display.shown(column.header)}", *(t + spare for t in texts)]
             )
             + 2 * _PADDING
             + 1
@@ -168,7 +171,7 @@ class Grid(QTableView):
         whole = len(columns) == len(self.source.table.columns)
         text = io.StringIO()
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-        writer.writerows([[column.header for column in columns]] * whole)
+        writer.writerows([[display.shown(column.header) for column in columns]] * whole)
         writer.writerows([_for_spreadsheet(column, row) for column in columns] for row in rows)
         QGuiApplication.clipboard().setText(text.getvalue())
 
@@ -184,12 +187,14 @@ class Grid(QTableView):
             with QPainter(self.viewport()) as painter:
                 painter.setPen(colour("dim"))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.empty)
+                painter.drawText(
+                    self.viewport().rect().adjusted(12, 0, -12, 0), flags, display.shown(self.empty)
+                )
 
 
 def _for_spreadsheet(column: Column, row: int) -> str:
-    text = column.text(row)
     if column.is_number:
-        return text.replace(",", "")
+        return display.own_form(column.text(row).replace(",", ""))
+    text = column.displayed(row)
     # A spreadsheet would run pasted text that looks like a formula.
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

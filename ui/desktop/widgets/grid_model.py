@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 from pricing.arrays import Ints, Mask
 from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import plain_tip
+from ui.reports.display import shown
 from ui.reports.table import EMPTY, Table
 
 Index = QModelIndex | QPersistentModelIndex
@@ -44,7 +45,7 @@ class GridModel(QAbstractTableModel):
         return _FLAGS if index.isValid() else Qt.ItemFlag.NoItemFlags
 
     def text(self, row: int, column: int) -> str:
-        return self.table.columns[column].text(self.order[row])
+        return self.table.columns[column].displayed(self.order[row])
 
     def ink(self, row: int, column: int) -> QColor | None:
         if self.wrong is not None and self.wrong[self.order[row]]:
@@ -66,17 +67,17 @@ class GridModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
             return None
         column = self.table.columns[section]
-        return {_DISPLAY: column.header, _TIP: plain_tip(column.tip) or None}.get(role)
+        return {_DISPLAY: shown(column.header), _TIP: plain_tip(column.tip) or None}.get(role)
 
-    def show(self, table: Table, shown: Mask | None = None, keep_order: bool = False) -> None:
+    def show(self, table: Table, chosen: Mask | None = None, keep_order: bool = False) -> None:
         """New figures in the same rows keep the selection, and with `keep_order` their places."""
         same_shape = len(table) == len(self.table) and len(table.columns) == len(self.table.columns)
         same_rows = same_shape and (
-            shown is self._shown or np.array_equal(np.array(shown), np.array(self._shown))
+            chosen is self._shown or np.array_equal(np.array(chosen), np.array(self._shown))
         )
         if not same_rows:
             self.beginResetModel()
-        self.table, self._shown = table, shown
+        self.table, self._shown = table, chosen
         if not (same_rows and keep_order):
             self.order = self._ordered()
         if not same_rows:
