@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from math import inf
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field
@@ -67,6 +68,10 @@ class Trade(Value):
     def scaled(self, share: float) -> Self:
         """The same trade in another size, as what is left after a partial unwind."""
         return self.but(notional=self.notional * share)
+
+    def limits(self, key: str) -> tuple[float, float]:
+        """The levels that `key` may take, as the other keys stand."""
+        return -inf, inf
 
     @property
     def is_open_ended(self) -> bool:

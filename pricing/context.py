@@ -13,7 +13,7 @@ from models.quotes import QuoteKey
 from models.settings import Settings
 from pricing.arrays import Floats, Mask
 from pricing.dates.calendars import Calendar, joint_calendar
-from pricing.dates.days import TABLE_DAYS, day_number, to_date
+from pricing.dates.days import TABLE_DAYS, Days, day_number, to_date
 
 if TYPE_CHECKING:
     from pricing.curves.surfaces import Surface
@@ -54,7 +54,13 @@ class Context:
     marks: tuple[QuoteKey, ...] = ()
     # What each instrument's marks build, or why they cannot.
     surfaces: Mapping[str, "Surface | InputError"] = field(default_factory=dict, compare=False)
+    # Days taken off the life of every option, to measure time decay. Nothing else moves.
+    aged: int = 0
     _series: dict[str, Series] = field(default_factory=dict, compare=False, init=False, repr=False)
+
+    def years_to(self, days: Days) -> Floats:
+        """An option's time, on ACT/365. It is negative for a day that has passed."""
+        return (days - self.today - self.aged) / 365
 
     def calendar(self, centres: tuple[str, ...]) -> Calendar:
         return joint_calendar(tuple(self.conventions.calendars[name] for name in centres))

@@ -65,7 +65,7 @@ def _found(node, is_model):
             return
         case ast.Assign(targets=[ast.Name(id="__all__")]):
             return
-        case ast.Assign(targets=[ast.Name(id="_WORDS" | "_KEYWORDS")]):
+        case ast.AnnAssign(target=ast.Name(id="_MEANINGS")):
             return
         case ast.Subscript(value=ast.Name(id="Literal"), slice=choices):
             words = [c.value for c in ast.walk(choices) if isinstance(c, ast.Constant)]

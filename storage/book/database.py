@@ -43,7 +43,7 @@ class BookFile:
             self.db = Database(_connect(self.path))
         try:
             with self.guarded():
-                if not checked:
+                if not checked or self._is_read_only():
                     self._upgrade()
                 self.db.execute("pragma synchronous = full")
         except StorageError:
@@ -123,15 +123,30 @@ class BookFile:
         return kept
 
     def _keep_copy(self, occasion: str) -> Path:
-        if not os.access(self.path, os.W_OK):
+        if self._is_read_only():
             raise StorageError(f"{self.path} is read-only, and would have to be rewritten")
         target = _beside(self.path, occasion)
         self.back_up(target)
         return target
 
+    def _is_read_only(self) -> bool:
+        return self.path.is_file() and not os.access(self.path, os.W_OK)
+
+    def _upgrade_in_memory(self) -> None:
+        """An older book that cannot be rewritten is read from a copy, which refuses writes too."""
+        copy = sqlite3.connect(":memory:", isolation_level=None)
+        self.db.conn.backup(copy)
+        self.db.close()
+        self.db = Database(copy)
+        migrations.apply(self.db)
+        copy.execute("pragma query_only = on")
+
     def _upgrade(self) -> None:
         applied = _applied(self.db.conn, self.path)
         if len(applied) < len(_steps()):
+            if applied and self._is_read_only():
+                self._upgrade_in_memory()
+                return
             if applied:
                 self._keep_copy("before-upgrade")
             self.enable_wal()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from models.conventions import Conventions
+from models.products import PRODUCTS
 from models.trades import Trade
 from pricing.risk.ladder import Risk
 from pricing.valuation import Valuation
@@ -71,6 +72,11 @@ class TicketKind:
         choices = self.all_fields["product"].choices if "product" in self.all_fields else ()
         assert not callable(choices)
         return [each if isinstance(each, str) else each[0] for each in choices] or [self.product]
+
+    def keys_of(self, product: str) -> set[str]:
+        """The fields that apply to one of the ticket's products."""
+        keys = PRODUCTS[product or self.product].model_fields
+        return {key for key in self.all_fields if key.partition(".")[0] in keys}
 
     @property
     def all_fields(self) -> dict[str, Field]:

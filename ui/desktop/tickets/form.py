@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QScrollArea, QWidg
 from models.conventions import Conventions
 from models.errors import InputError
 from ui.desktop.tickets.fields import LEGS, Field, TicketKind
-from ui.desktop.widgets.basics import Chooser, label, plain_tip, restyle, shrinking
+from ui.desktop.widgets.basics import Chooser, LineEdit, label, plain_tip, restyle, shrinking
+from ui.reports.display import shown
 
 _MOST_CHARACTERS = 100_000
 
@@ -78,12 +79,14 @@ class TicketForm(QScrollArea):
         editor: QLineEdit | Chooser
         if field.choices:
             editor = Chooser(width=4)
+            if key == "product":
+                editor.currentIndexChanged.connect(self._fit_product)
             editor.currentIndexChanged.connect(lambda: self.edited.emit(key))
         else:
-            editor = QLineEdit(placeholderText=field.hint, maxLength=_MOST_CHARACTERS)
+            editor = LineEdit(placeholderText=field.hint, maxLength=_MOST_CHARACTERS)
             editor.textChanged.connect(lambda: self.edited.emit(key))
         editor.setToolTip(plain_tip(field.tip))
-        editor.setAccessibleName(field.label)
+        editor.setAccessibleName(shown(field.label))
         self.editors[key], self._lines[key] = editor, self._line
         return editor
 
@@ -98,13 +101,25 @@ class TicketForm(QScrollArea):
         typed = {
             k: e.value if isinstance(e, Chooser) else e.text() for k, e in self.editors.items()
         }
-        return self._unseen | {key: text for key, text in typed.items() if text}
+        keys = self.kind.keys_of(typed.get("product", ""))
+        return self._unseen | {key: text for key, text in typed.items() if text and key in keys}
 
     def fill(self, texts: Mapping[str, str]) -> None:
         """Replace every term. Sends no signal."""
         self._unseen = {key: text for key, text in texts.items() if key not in self.editors}
         for key in self.editors:
             self.put(key, texts.get(key, ""))
+        self._fit_product()
+
+    def _fit_product(self) -> None:
+        """Where one ticket serves several products, it shows the fields of the one chosen."""
+        if isinstance(chooser := self.editors.get("product"), Chooser):
+            lines = {self._lines[key] for key in self.kind.keys_of(chooser.value)}
+            for line in set(self._lines.values()):
+                for column in range(self._grid.columnCount()):
+                    item = self._grid.itemAtPosition(line, column)
+                    if item and (widget := item.widget()):
+                        widget.setVisible(line in lines)
 
     def put(self, key: str, text: str) -> None:
         editor = self.editors[key]
@@ -131,7 +146,7 @@ class TicketForm(QScrollArea):
             picked = self.editors.get(key)
             said_within = isinstance(picked, Chooser) and picked.itemData(0) == ""
             beside.setText("" if said_within else echo.get(key, ""))
-            beside.setToolTip(plain_tip(beside.text()))
+            beside.setToolTip(plain_tip("" if said_within else echo.get(key, "")))
 
     @property
     def hides_error(self) -> bool:
