@@ -1,6 +1,5 @@
 """What caps and the structures made of them share: a floating rate, and its periods."""
 
-from math import inf
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -29,6 +28,10 @@ _SCHEDULE_KEYS = (
     *("roll", "stub", "end_of_month", "adjusted"),
 )
 _LEG_KEYS = ("index", "frequency", "day_count", "pay_lag", "decimals", "in_arrears", "cms")
+_RANGES = {
+    **dict.fromkeys(("payout", "participation"), (0.0, 100.0)),
+    **dict.fromkeys(("penalty", "outside_rate"), (-100.0, 100.0)),
+}
 
 
 class Strip(StatedVolatility, PremiumTrade):
@@ -96,9 +99,8 @@ class Strip(StatedVolatility, PremiumTrade):
         return self.start is None or undecided or super().is_open_ended
 
     def limits(self, key: str) -> tuple[float, float]:
-        """The levels that `key` may take, as the other keys stand."""
         if key not in ("rate", *self.ORDER):
-            return -inf, inf
+            return _RANGES.get(key) or super().limits(key)
         chain = self.ORDER if key in self.ORDER else (key,)
         levels = [getattr(self, each) for each in chain]
         below, above = levels[: chain.index(key)], levels[chain.index(key) + 1 :]

@@ -9,11 +9,10 @@ import numpy as np
 
 from models.errors import InputError
 from models.trades import Trade
-from pricing.arrays import Floats
+from pricing.arrays import Floats, Ints
 from pricing.book import Book, compile_book
 from pricing.curves.market import Market
-
-_SECANT_STEPS = 30
+from pricing.roots import find_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class Valuation:
         curved = np.flatnonzero(~self.book.facts.linear & np.isfinite(par))
         if len(curved):
             trades = [self.book.trades[row] for row in curved]
-            par[curved] = _search(trades, self.market, rates[curved], self.npv[curved], par[curved])
+            par[curved] = _search(trades, self.market, self.npv[curved], (par - rates)[curved])
         return par
 
     @cached_property
@@ -89,21 +88,17 @@ def value_trades(trades: Sequence[Trade], market: Market) -> Valuation:
     return value_book(compile_book(trades, market), market)
 
 
-def _search(
-    trades: list[Trade], market: Market, old: Floats, old_npv: Floats, new: Floats
-) -> Floats:
-    """Secant steps on all trades at once, for values that curve in the rate."""
-    old, old_npv, new = old.copy(), old_npv.copy(), new.copy()
-    moving = np.flatnonzero(np.abs(new - old) > 1e-12)
-    for _ in range(_SECANT_STEPS):
-        if not len(moving):
-            break
-        tried = [trades[row].model_copy(update={"rate": float(new[row])}) for row in moving]
-        npv = value_trades(tried, market).npv
-        with np.errstate(all="ignore"):
-            step = np.where(npv == 0, 0, npv * (new - old)[moving] / (npv - old_npv[moving]))
-        old[moving], old_npv[moving] = new[moving], npv
-        new[moving] -= step
-        moving = moving[np.abs(step) > 1e-11]
-    new[moving] = np.nan
-    return new
+def _search(trades: list[Trade], market: Market, npv: Floats, step: Floats) -> Floats:
+    """The par rates of trades whose values curve in the rate, all at once."""
+    rates, notionals, low, high = np.array(
+        [(trade.rate, trade.notional, *trade.limits("rate")) for trade in trades]
+    ).T
+
+    def gaps(rows: Ints, levels: Floats) -> Floats:
+        tried = [
+            trades[row].model_copy(update={"rate": level})
+            for row, level in zip(rows.tolist(), levels.tolist(), strict=True)
+        ]
+        return value_trades(tried, market).npv / notionals[rows]
+
+    return find_roots(gaps, rates, npv / notionals, step, low, high)

@@ -103,6 +103,6 @@ _PARTS: dict[str, Callable[[_Levels], list[Part]]] = {
 }
 
 
-def parts_of(layout: Layout, move: float = 0.0) -> list[Part]:
+def parts_of(layout: Layout, move: Floats | float = 0.0) -> list[Part]:
     """With `move`, the parts as they would be with the trades' rate that much higher."""
     return _PARTS[layout.trades[0].product](_Levels(layout, layout.periods.rate + move))

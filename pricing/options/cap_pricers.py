@@ -6,6 +6,8 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from models.caps import PRODUCTS
 from models.errors import InputError
 from models.strips import Strip
@@ -33,8 +35,7 @@ _ONE_PART = ("cap", "floor", "digital-cap", "digital-floor")
 def strip_shape(trade: Strip) -> Hashable:
     lists = trade.notionals, trade.amortisations, trade.step, trade.steps, trade.dates
     absent = [getattr(trade, key) is None for key in ("vol", *trade.ORDER)]
-    paid = trade.premium > 0, trade.running_premium > 0
-    return _SHARED(trade), *map(bool, lists), *absent, *paid
+    return _SHARED(trade), *map(bool, lists), *absent
 
 
 def check_levels(context: Context, trade: Strip) -> Strip:
@@ -52,8 +53,8 @@ def strip_deal(context: Context, trades: Sequence[Strip], with_paid: bool) -> De
     if not with_paid:
         layout = layout.where(layout.periods.pay > context.today)
     # An option alone is worth something at every strike, so it has a par only against a premium.
-    has_par = model.product not in _ONE_PART or any(_owes(context, trade) for trade in trades)
-    moved = parts_of(layout, RATE_STEP) if has_par else ()
+    has_par = np.array([t.product not in _ONE_PART or _owes(context, t) for t in trades])
+    moved = parts_of(layout, RATE_STEP * has_par[layout.periods.trade]) if has_par.any() else ()
     leg = replace(layout.leg, currency=layout.currency)
     flows = [
         option_flows(context, layout, parts_of(layout), moved),

@@ -69,10 +69,10 @@ def _times(context: Context, leg: Leg, periods: Periods) -> tuple[Days, Floats, 
     if leg.index.kind != "term":
         calendar, shift = context.calendar(leg.index.calendar), -(leg.terms.shift or 0)
         start, end = calendar.advance(periods.start, shift), calendar.advance(periods.end, shift)
-        return end, *compounded_times(_years(context, start), _years(context, end))
+        return end, *compounded_times(context.years_to(start), context.years_to(end))
     resets, size = make_resets(context, leg, periods), len(periods.start)
     days = fixing_days(context, leg.index, resets.start)
-    years, length = np.maximum(_years(context, days), 0), (resets.end - resets.start) * 1.0
+    years, length = np.maximum(context.years_to(days), 0), (resets.end - resets.start) * 1.0
     wait = years - np.where(resets.place > 0, np.roll(years, 1), 0)
     whole = sum_by(resets.period, length, size)[resets.period]
     open_ = 1 - (running_sum(length, resets.place) - length) / whole
@@ -123,7 +123,3 @@ def gathered(terms: Terms, wanted: Ints) -> Terms:
     row, at = matches(terms.row, wanted)
     factors = tuple(factor._replace(day=factor.day[at]) for factor in terms.factors)
     return Terms(row, terms.amount[at], None, factors, terms.spots)
-
-
-def _years(context: Context, days: Days) -> Floats:
-    return (days - context.today) / 365

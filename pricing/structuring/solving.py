@@ -6,25 +6,32 @@ from typing import TypeVar
 import numpy as np
 
 from models.errors import InputError
+from models.premium import PremiumTrade
 from models.products import PRODUCTS
 from models.swaps import Swap
 from models.trades import Trade
 from pricing.booking import pin
 from pricing.curves.market import Market
+from pricing.linear.legs import BASIS_POINT
 from pricing.linear.pinning import pin_swap
+from pricing.options.premium_quotes import PremiumQuote, premium_quote
+from pricing.roots import find_roots
 from pricing.valuation import Valuation, value_trades
 
 UNKNOWNS = tuple(dict.fromkeys(key for model in PRODUCTS.values() for key in model.UNKNOWNS))
 _Trade = TypeVar("_Trade", bound=Trade)
-_STEPS = 40
-# A solution must come this close, as a share of the notional.
-_TOLERANCE = 1e-11
+_AMOUNTS = ("upfront", "premium")
+# A key whose limits are no further apart is a rate in %. If no root lies near, these many levels
+# of it are tried over this range, closer together toward the bottom.
+_WIDEST, _POINTS, _SCAN = 2_000, 33, (-5.0, 100.0)
+_CLEAR = 1e-12
 _BASIS_POINT_IN = {"%": 0.01, "bp": 1.0, "price": 0.01}
 
 
 @dataclass(frozen=True)
 class Margin:
-    """What the desk earns: an amount in the trade's currency, or bp of the trade's rate."""
+    """What the desk earns: an amount in the trade's currency, or bp of the trade's rate. On an
+    option, they are bp a year of its balance."""
 
     size: float = 0.0
     in_bp: bool = False
@@ -55,9 +62,20 @@ def basis_point(valuation: Valuation) -> float:
 
 
 def margin_in_bp(valuation: Valuation) -> float:
-    return float(
-        (valuation.book.trades[0].rate - valuation.par[0]) / (basis_point(valuation) or np.nan)
-    )
+    """How far the rate is from par; or for an option, the value as a running premium."""
+    trade = valuation.book.trades[0]
+    if isinstance(trade, PremiumTrade):
+        return premium_quote(valuation).running(float(valuation.npv[0]))
+    return float((trade.rate - valuation.par[0]) / (basis_point(valuation) or np.nan))
+
+
+def option_margin(quote: PremiumQuote, margin: Margin) -> float:
+    """A margin on an option, as today's value."""
+    if not (margin.in_bp and margin.size):
+        return margin.size
+    if np.isnan(quote.annuity):
+        raise InputError("there are no periods to earn bp over. Give an amount", "margin")
+    return margin.size * quote.annuity
 
 
 def solve(
@@ -66,19 +84,35 @@ def solve(
     """The trade with `unknown` set so that it earns `margin`."""
     if unknown not in trade.UNKNOWNS or unknown not in type(trade).model_fields:
         raise InputError(f"a {trade.product} cannot be solved for this", unknown)
-    first = priced(trade, market)
-    if unknown == "rate" and (margin.in_bp or not margin.size):
-        level = first.par[0] + margin.size * basis_point(first)
-    else:
-        start = getattr(trade, unknown)
-        if start is None and (start := getattr(pin(trade, market), unknown)) is None:
+    start, (low, high) = getattr(trade, unknown), trade.limits(unknown)
+    if start is not None and not low <= start <= high:
+        trade = _with(trade, unknown, start := min(max(start, low), high))
+    first, target = priced(trade, market), margin
+    if isinstance(trade, PremiumTrade):
+        if margin.in_bp and margin.size:
+            target = Margin(option_margin(premium_quote(first), margin))
+    elif unknown == "rate" and (margin.in_bp or not margin.size):
+        return _solved(trade, unknown, first.par[0] + margin.size * basis_point(first), margin)
+    if start is None and (start := getattr(pin(trade, market), unknown)) is None:
+        if unknown == "fx":
             raise InputError("does not apply: both legs are in one currency", unknown)
-        level = _search(trade, market, unknown, margin, start)
+        raise InputError("is left out of this trade. Give it any level to start from", unknown)
+    search = _Search(trade, market, unknown, target)
+    level = search.near(start)
+    if np.isnan(level) and high - low <= _WIDEST:
+        level = search.anywhere(start)
+    # With no margin to earn, a notional of nothing would pass for a solution.
+    vanished = unknown == "notional" and level < start * 1e-6
+    return _solved(trade, unknown, np.nan if vanished else level, margin)
+
+
+def _solved(trade: _Trade, unknown: str, level: float, margin: Margin) -> _Trade:
     try:
         return _with(trade, unknown, float(level))
     except InputError:
-        target = f"{margin.size:,g} bp" if margin.in_bp else f"{margin.size:,.10g}"
-        raise InputError(f"no level gives a margin of {target}", unknown) from None
+        if margin.in_bp:
+            raise InputError(f"no level gives a margin of {margin.size:,g} bp", unknown) from None
+        raise InputError(f"no level gives a margin of {margin.size:,.10g}", unknown) from None
 
 
 def _with(trade: _Trade, unknown: str, level: float) -> _Trade:
@@ -88,32 +122,62 @@ def _with(trade: _Trade, unknown: str, level: float) -> _Trade:
     return trade.but(**{unknown: level})
 
 
-def _search(trade: Trade, market: Market, unknown: str, margin: Margin, start: float) -> float:
-    """Secant steps, halved while they land where the trade cannot be priced. NaN if they fail."""
+@dataclass(frozen=True)
+class _Search:
+    trade: Trade
+    market: Market
+    unknown: str
+    margin: Margin
 
-    def gap(level: float) -> float:
+    @property
+    def scale(self) -> float:
+        """About the notional, in the currency of the value."""
+        is_fx = self.trade.product in ("fx-forward", "fx-option")
+        return self.trade.notional * (self.trade.rate if is_fx else 1)
+
+    def gap(self, level: float) -> float:
+        """How far the margin is missed, as a share of the notional. NaN if there is no price."""
         try:
-            valuation = value_trades([_with(trade, unknown, float(level))], market)
+            valuation = value_trades([_with(self.trade, self.unknown, level)], self.market)
         except InputError:
             return np.nan
-        if margin.in_bp and margin.size:
-            return (margin_in_bp(valuation) - margin.size) * 1e-4
-        scale = trade.notional * (trade.rate if trade.product == "fx-forward" else 1)
-        return float(valuation.npv[0] - margin.size) / scale
+        if self.margin.in_bp and self.margin.size:
+            return (margin_in_bp(valuation) - self.margin.size) * BASIS_POINT
+        return float(valuation.npv[0] - self.margin.size) / self.scale
 
-    old, old_gap = start, gap(start)
-    step = {"upfront": trade.notional * 0.01}.get(unknown, abs(start) * 0.01 or 0.01)
-    for _ in range(_STEPS):
-        new = old + step
-        new_gap = gap(new)
-        if np.isnan(new_gap):
-            step /= 2
-        elif abs(new_gap - old_gap) < _TOLERANCE * 1e-4:
-            break
-        else:
-            old, old_gap, step = new, new_gap, -new_gap * step / (new_gap - old_gap)
-            if abs(new_gap) < _TOLERANCE * 1e-3:
-                break
-    # With no margin to earn, a notional of nothing would pass for a solution.
-    vanished = unknown == "notional" and old < start * 1e-6
-    return old if abs(old_gap) < _TOLERANCE and not vanished else np.nan
+    def near(self, start: float, limits: tuple[float, float] | None = None) -> float:
+        """With `limits`, the root is known to lie between them."""
+        low, high = limits or self.trade.limits(self.unknown)
+        step = self.scale * 0.01 if self.unknown in _AMOUNTS else abs(start) * 0.01 or 0.01
+        step = high - low if limits else step if start + step <= high else -step
+        given = (
+            np.array([each], dtype=float) for each in (start, self.gap(start), step, low, high)
+        )
+        (root,) = find_roots(lambda _, levels: np.array([self.gap(float(levels[0]))]), *given)
+        return float(root)
+
+    def anywhere(self, start: float) -> float:
+        """Looks over all the levels that a rate may take, for the root nearest `start`. If there
+        is none, it says what the trade can be made to earn."""
+        low, high = self.trade.limits(self.unknown)
+        low = max(low, min(_SCAN[0], high - 1))
+        levels = low + (min(high, max(_SCAN[1], low + 1)) - low) * np.linspace(0, 1, _POINTS) ** 3
+        tried = [self.trade.model_copy(update={self.unknown: level}) for level in levels.tolist()]
+        npv = value_trades(tried, self.market).npv
+        gaps = (npv - self.margin.size) / self.scale
+        # Far from the money a value is only noise, whose sign means nothing.
+        clear = np.flatnonzero(np.abs(gaps) > _CLEAR)
+        crossings = np.flatnonzero(gaps[clear[:-1]] * gaps[clear[1:]] < 0)
+        for at in sorted(crossings.tolist(), key=lambda at: abs(levels[clear[at]] - start)):
+            below, above = levels[clear[at : at + 2]].tolist()
+            if not np.isnan(root := self.near(below, (below, above))):
+                return root
+        if np.isnan(npv).all():
+            return np.nan
+        least, most, target = np.nanmin(npv), np.nanmax(npv), self.margin.size
+        raise InputError(
+            f"no level gives a margin of {target:,.0f}: from {levels[0]:g} to {levels[-1]:g} it"
+            f" stays between {round(least):,} and {round(most):,}. Change another term, or solve"
+            " for the premium",
+            self.unknown,
+        )
