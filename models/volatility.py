@@ -6,24 +6,40 @@ from pydantic import Field, model_validator
 
 from models.base import Lower, Value
 from models.errors import InputError
+from models.tenors import Frequency
+
+VolType = Literal["normal", "lognormal"]
 
 # Outside these, the figure was most likely meant in the other type's unit or as a fraction.
-_LIKELY = {"normal": (1.0, 2_000.0, "bp a year"), "lognormal": (1.0, 300.0, "%")}
+LIKELY = {"normal": (1.0, 2_000.0), "lognormal": (1.0, 300.0)}
+
+
+def misfit(vol: float, vol_type: VolType) -> str:
+    """Why a figure cannot be a volatility of this type; empty if it can."""
+    low, high = LIKELY[vol_type]
+    if low <= vol <= high:
+        return ""
+    if vol_type == "normal":
+        return (
+            f"a normal volatility is in bp a year, from {low:g} to {high:,g}, not {vol:g}. "
+            "Write 0.85% a year as 85, or change the type to lognormal"
+        )
+    return (
+        f"a lognormal volatility is in %, from {low:g} to {high:,g}, not {vol:g}. "
+        "Write 0.25 as 25, or change the type to normal if it is in bp"
+    )
 
 
 class StatedVolatility(Value):
     vol: Annotated[float, Field(ge=0)] | None = None
-    vol_type: Annotated[Literal["normal", "lognormal"], Lower] = "normal"
+    vol_type: Annotated[VolType, Lower] = "normal"
     # In %, added to the rate under a lognormal volatility.
     shift: Annotated[float, Field(ge=0, le=100)] = 0.0
 
     @model_validator(mode="after")
     def _fits_its_type(self) -> Self:
-        if self.vol:
-            low, high, unit = _LIKELY[self.vol_type]
-            if not low <= self.vol <= high:
-                reason = f"a {self.vol_type} volatility is in {unit}, from {low:g} to {high:,g}"
-                raise InputError(f"{reason}, not {self.vol:g}. Check it and its type", "vol")
+        if self.vol and (reason := misfit(self.vol, self.vol_type)):
+            raise InputError(reason, "vol")
         return self
 
 
@@ -34,8 +50,28 @@ class VolatilityRule(Value):
     # The swap whose index or rate is the underlying, or the pair.
     on: str
     label: str = ""
-    vol_type: Literal["normal", "lognormal"] = "normal"
+    vol_type: VolType = "normal"
+    # In %, added to the rate under a lognormal volatility, and under SABR with a beta above zero.
     shift: Annotated[float, Field(ge=0, le=100)] = 0.0
+    # Of the quoted caps, where it is not the swap's.
+    frequency: Frequency | None = None
+    beta: Annotated[float, Field(ge=0, le=1)] | None = None
+
+    @property
+    def sabr_beta(self) -> float:
+        if self.beta is not None:
+            return self.beta
+        return 1.0 if self.kind == "fx" else 0.0 if self.vol_type == "normal" else 0.5
 
     def unit(self, tenor: str) -> str:
         return "bp vol" if self.vol_type == "normal" else "% vol"
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        if self.frequency and self.kind != "cap":
+            raise InputError("applies only to a grid of caps", "frequency")
+        if self.beta is not None and self.kind != "swaption":
+            raise InputError("applies only to a grid of swaptions", "beta")
+        if self.kind == "fx" and (self.vol_type != "lognormal" or self.shift):
+            raise InputError("must be lognormal, with no shift, for a currency pair", "vol_type")
+        return self

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.conventions import QUOTED_COLLATERAL
 from models.errors import InputError
 from models.swaps import Swap
 from pricing.arrays import Floats, distinct
@@ -119,7 +120,20 @@ def _cms(
         )
     except RefusedError as refused:
         raise InputError(next(iter(refused.errors.values())).reason, f"{leg.name}.cms") from None
-    discounting = Discounting(context, deal.currency, model.collateral, model.collateral_share)
+    floating, annuity = rate_parts(context, deal)
+    fixed = deal.flows[0]
+    assert fixed.fraction is not None
+    periods = np.bincount(fixed.trade).astype(float)
+    fraction = np.bincount(fixed.trade, fixed.fraction) / periods
+    delay = (pay - begins) * periods / (deal.end - deal.start)
+    function = cms_first_order if leg.terms.convexity == "first-order" else cms_replicated
+    return Payoff(function, (floating, annuity), (*volatility, fraction, periods, delay))
+
+
+def rate_parts(context: Context, deal: Deal) -> tuple[list[Terms], list[Terms]]:
+    """The floating leg and the annuity of each swap that pays a rate of zero on one unit. Their
+    ratio is its par rate, as the market quotes it."""
+    discounting = Discounting(context, deal.currency, QUOTED_COLLATERAL, 100.0)
     floating, annuity = [], []
     for flows in deal.flows:
         settlement = settle(context, flows)
@@ -130,10 +144,4 @@ def _cms(
             floating.append(replace(by_case, slope=None))
             if by_case.slope is not None:
                 annuity.append(replace(by_case, amount=-by_case.slope / PERCENT, slope=None))
-    fixed = deal.flows[0]
-    assert fixed.fraction is not None
-    periods = np.bincount(fixed.trade).astype(float)
-    fraction = np.bincount(fixed.trade, fixed.fraction) / periods
-    delay = (pay - begins) * periods / (deal.end - deal.start)
-    function = cms_first_order if leg.terms.convexity == "first-order" else cms_replicated
-    return Payoff(function, (floating, annuity), (*volatility, fraction, periods, delay))
+    return floating, annuity
