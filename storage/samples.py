@@ -13,9 +13,12 @@ from models.settings import Settings
 from models.trades import Trade
 from storage.book.database import BookFile
 from storage.book.documents import documents, put, save_settings
-from storage.book.markets import save_fixings, save_quotes
-from storage.book.trades import add_trades
+from storage.book.markets import load_quotes, save_fixings, save_quotes
+from storage.book.trades import add_trades, caught_up
 from storage.files import read_fixings, read_quotes, read_trades
+
+# Raise it when a sample gains instruments or trades.
+_EDITION = 2
 
 
 @dataclass(frozen=True)
@@ -65,15 +68,32 @@ def is_sample(book: BookFile) -> bool:
 
 
 def fill_with_sample(book: BookFile, sample: Sample, conventions: Conventions) -> None:
-    """Once only, so that what the user tries in a sample book is kept."""
-    if is_sample(book):
+    """Once only, so that what the user tries in a sample book is kept. One made by an earlier
+    release gains the instruments and trades that it lacks."""
+    if _is_filled(book):
         return
     with book.writing():
         # Another window may have filled it while this one waited for the lock.
-        if is_sample(book):
+        if _is_filled(book):
             return
-        put(book, "desk", "sample", sample.name)
-        save_settings(book, sample.settings)
-        save_quotes(book, sample.quotes(conventions))
-        save_fixings(book, sample.fixings(conventions))
-        add_trades(book, sample.trades(), "Sample")
+        if not is_sample(book):
+            put(book, "desk", "sample", sample.name)
+            save_settings(book, sample.settings)
+            save_fixings(book, sample.fixings(conventions))
+        put(book, "desk", "sample edition", _EDITION)
+        save_quotes(book, [_beside_stored(book, day) for day in sample.quotes(conventions)])
+        held = {record.id for record in caught_up(book)[0]}
+        add_trades(book, [trade for trade in sample.trades() if trade.id not in held], "Sample")
+
+
+def _is_filled(book: BookFile) -> bool:
+    return bool(documents(book, "desk").get("sample edition", 0) >= _EDITION)
+
+
+def _beside_stored(book: BookFile, day: Quotes) -> Quotes:
+    stored = load_quotes(book, day.date)
+    if stored is None:
+        return day
+    quoted = {quote.instrument for quote in stored.rows}
+    added = (quote for quote in day.rows if quote.instrument not in quoted)
+    return stored.model_copy(update={"rows": (*stored.rows, *added)})

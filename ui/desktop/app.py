@@ -2,14 +2,10 @@
 
 import faulthandler
 import gc
-import logging
 import os
 import signal
 import sys
-from contextlib import suppress
-from logging.handlers import RotatingFileHandler
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QCoreApplication, QEvent, QTimer
 from PySide6.QtWidgets import QApplication
@@ -18,9 +14,10 @@ from models.conventions import Conventions
 from models.errors import InputError
 from storage.book.database import BookFile
 from storage.conventions import load_conventions
-from storage.home import home, own_file
-from storage.samples import ILLUSTRATIVE, SAMPLES
+from storage.home import own_file
+from storage.samples import ILLUSTRATIVE, SAMPLES, fill_with_sample, sample_of
 from ui.desktop.books import open_sample
+from ui.desktop.faults import report_errors
 from ui.desktop.system import qt_platform
 from ui.desktop.widgets.dialogs import tell
 from ui.desktop.window import Window, saved_preferences
@@ -53,7 +50,10 @@ def _first_book(
         return BookFile(db, create=True), ""
     if last and not sample:
         try:
-            return BookFile(str(last)), ""
+            book = BookFile(str(last))
+            if its := sample_of(book):
+                fill_with_sample(book, its, conventions)
+            return book, ""
         except InputError as error:
             problem = str(error)
     return open_sample(SAMPLES[sample] if sample else ILLUSTRATIVE, conventions), problem
@@ -67,19 +67,26 @@ def run(
     sys.setswitchinterval(0.001)
     # A collection on the engine's thread could destroy widgets there, which crashes Qt.
     gc.disable()
-    window = start(db, sample, conventions_file)
-    _log_errors(window)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QApplication.closeAllWindows())
+    while reopened := _show_until_closed(start(db, sample, conventions_file)):
+        db = reopened
+
+
+def _show_until_closed(window: Window) -> Path | None:
+    """Returns the book to open again, if the window asks for that."""
+    report_errors(window)
     gc.freeze()
     collector = QTimer(window, interval=_COLLECT_MS)
     collector.timeout.connect(_collect)
     collector.start()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QApplication.closeAllWindows())
     QApplication.exec()
     window.close()
+    again = window.desk.book.path if window.reopens else None
     # Widgets must go before the application does.
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return again
 
 
 def _collect() -> None:
@@ -87,23 +94,3 @@ def _collect() -> None:
     due = [count >= limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
     if due[0]:
         gc.collect(2 if due[2] else int(due[1]))
-
-
-def _log_errors(window: Window) -> None:
-    log = home() / "pizarra.log"
-    with suppress(OSError):
-        handler = RotatingFileHandler(log, maxBytes=2**20, backupCount=1, encoding="utf-8")
-        logging.basicConfig(handlers=[handler], format="%(asctime)s %(levelname)s %(message)s")
-
-    def report(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        if isinstance(error, InputError):
-            window.desk.failed.emit(str(error))
-        else:
-            logging.error("Uncaught error", exc_info=(kind, error, trace))
-            window.desk.failed.emit(
-                f"Something went wrong. Your book is safe.\nThe details are in {log}"
-            )
-
-    sys.excepthook = report

@@ -13,16 +13,26 @@ from storage.samples import Sample, fill_with_sample
 from ui.desktop.desk import Desk
 from ui.desktop.widgets.dialogs import BOOK_FILES, Form, file_to_open, file_to_save, telling
 
+OWN_BOOK = "my-book.db"
 
-def open_sample(sample: Sample, conventions: Conventions) -> BookFile:
-    """Each sample has a book of its own, so that it never mixes with a real one."""
+
+def _at_home(name: str) -> BookFile:
     try:
         home().mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make {home()}: {error.strerror}. Set PIZARRA_HOME") from None
-    book = BookFile(Path(home(), f"sample-{sample.name}.db"), create=True)
+    return BookFile(home() / name, create=True)
+
+
+def open_sample(sample: Sample, conventions: Conventions) -> BookFile:
+    """Each sample has a book of its own, so that it never mixes with a real one."""
+    book = _at_home(f"sample-{sample.name}.db")
     fill_with_sample(book, sample, conventions)
     return book
+
+
+def open_own_book() -> BookFile:
+    return _at_home(OWN_BOOK)
 
 
 def back_up(parent: QWidget, desk: Desk, path: Path | None = None) -> None:

@@ -27,6 +27,7 @@ from storage.samples import is_sample
 from ui.desktop.engine import Engine
 from ui.desktop.state import Holdings, Inputs, State, evaluate
 from ui.keeping.days import take_snapshot
+from ui.reports.display import shown
 
 _UNDO_LIMIT = 200
 _POLL_MS = 2_000
@@ -339,7 +340,7 @@ class Desk(QObject):
 
 class _QuotesEdit(QUndoCommand):
     def __init__(self, desk: Desk, old: Quotes, new: Quotes, action: str) -> None:
-        super().__init__(action)
+        super().__init__(shown(action))
         self._desk, self._old, self._new = desk, old, new
 
     def redo(self) -> None:

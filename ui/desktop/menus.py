@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QTabBar
+from PySide6.QtWidgets import QMenu, QTabBar, QWidget
 
+from storage.home import own_file
 from storage.samples import SAMPLES
 from ui.desktop import books
 from ui.desktop.catalogue import PANES
+from ui.desktop.palette import Palette
 from ui.desktop.panes.fixings import FixingsPane
 from ui.desktop.preferences import edit_holidays, edit_settings
 from ui.desktop.theme import THEMES
-from ui.desktop.widgets.basics import action
+from ui.desktop.widgets.basics import STRETCH, action, button, label, row
 from ui.desktop.workspaces import WORKSPACES
+from ui.reports.display import LANGUAGE_NAMES, NUMBER_FORMS, chosen, shown
 
 if TYPE_CHECKING:
     from ui.desktop.window import Window
@@ -26,11 +29,33 @@ class Menus:
         self._window, bar = window, window.menuBar()
         # What would change the book or its market, and so is off on a past day.
         self._writers: list[QAction] = []
-        self._file(bar.addMenu("&File"))
-        self._market(bar.addMenu("&Market"))
-        self._book(bar.addMenu("&Book"))
-        self._view(bar.addMenu("&View"))
+        self._file(bar.addMenu(shown("&File")))
+        self._market(bar.addMenu(shown("&Market")))
+        self._book(bar.addMenu(shown("&Book")))
+        self._view(bar.addMenu(shown("&View")))
+        self._corner()
         window.desk.pending.connect(self._enable)
+        window.desk.opened.connect(self._mark_sample)
+
+    def _corner(self) -> None:
+        window, corner = self._window, QWidget(self._window)
+        tip = "Its quotes and trades are made up, or belong to a past day. Do not deal on them"
+        self.sample_mark = label("Sample book", "slim", tip)
+        self.own_book = button(
+            "", window.own_book, "A book of your own, apart from the sample", "slim"
+        )
+        row(STRETCH, self.sample_mark, self.own_book, self.switcher, owner=corner)
+        self._mark_sample()
+        window.menuBar().setCornerWidget(corner)
+
+    def _mark_sample(self) -> None:
+        started = own_file(books.OWN_BOOK) is not None
+        self.own_book.setText("Go to my book" if started else "Start my own book")
+        for widget in (self.sample_mark, self.own_book):
+            widget.setVisible(self._window.desk.is_sample)
+        if corner := self._window.menuBar().cornerWidget():
+            # The bar places its corner only when it is set.
+            self._window.menuBar().setCornerWidget(corner)
 
     def _enable(self) -> None:
         for entry in self._writers:
@@ -42,6 +67,7 @@ class Menus:
 
     def _file(self, menu: QMenu) -> None:
         window, quotes = self._window, self._window.quotes
+        action(menu, "&My own book", window.own_book)
         action(menu, "&New book…", window.new_book, "Ctrl+N")
         action(menu, "Open &book…", window.open_book, "Ctrl+Shift+O")
         for sample in SAMPLES.values():
@@ -89,27 +115,39 @@ class Menus:
         window = self._window
         action(menu, "&Type a deal", window.type_a_deal, "Ctrl+L")
         self._writers.append(action(menu, "&Store the day", window.desk.store_day, "Ctrl+Shift+S"))
-        for title in PANES["history"].views:
-            action(menu, title.replace("&", "&&"), partial(window.show_view, title))
+        for title in ("Stored days", "P&L", "Diary"):
+            menu.addAction(shown(title).replace("&", "&&"), partial(window.show_view, title))
         menu.addSeparator()
         menu.addActions(window.blotter.changes)
 
     def _view(self, menu: QMenu) -> None:
         window, workspaces = self._window, self._window.workspaces
+        action(menu, "&Find a command…", lambda: Palette(window).open(), "Ctrl+K")
+        action(menu, "Next pane", partial(window.next_pane, 1), "F6")
+        action(menu, "Previous pane", partial(window.next_pane, -1), "Shift+F6")
+        menu.addSeparator()
         self.switcher = QTabBar()
         self.switcher.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for place, name in enumerate(WORKSPACES):
-            self.switcher.addTab(name)
+            self.switcher.addTab(shown(name))
             action(menu, name, partial(self.switcher.setCurrentIndex, place), f"Ctrl+{place + 1}")
         self.switcher.setCurrentIndex(list(WORKSPACES).index(workspaces.current))
         self.switcher.currentChanged.connect(lambda at: workspaces.switch(list(WORKSPACES)[at]))
-        window.menuBar().setCornerWidget(self.switcher)
         self.arranging = action(menu, "&Arrange panes", window.fit_titles)
         self.arranging.setCheckable(True)
         action(menu, "&Reset this layout", workspaces.reset)
         menu.addSeparator()
-        for place, (name, dock) in enumerate(window.docks.items(), 1):
-            action(menu, dock.windowTitle(), partial(window.show_pane, name), f"Alt+{place % 10}")
+        for place, (name, pane) in enumerate(PANES.items(), 1):
+            action(menu, pane.title, partial(window.show_pane, name), f"Alt+{place % 10}")
         menu.addSeparator()
         for theme in THEMES:
             action(menu, f"{theme.capitalize()} theme", partial(window.set_theme, theme))
+        # Named in both, so that it is found from either.
+        languages = menu.addMenu("Language / Idioma")
+        for key, choices in (("language", LANGUAGE_NAMES), ("numbers", NUMBER_FORMS)):
+            for value, name in choices.items():
+                entry = languages.addAction(name, partial(window.set_display, key, value))
+                entry.setCheckable(True)
+                entry.setChecked(getattr(chosen(), key) == value)
+                entry.setEnabled(not entry.isChecked())
+            languages.addSeparator()

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from models.errors import InputError
 from models.quotes import Side
@@ -10,7 +10,7 @@ from models.settings import Interpolation, Settings
 from models.tenors import parse_date
 from storage.book.documents import load_holidays
 from ui.desktop.desk import Desk
-from ui.desktop.widgets.basics import Chooser
+from ui.desktop.widgets.basics import Chooser, LineEdit
 from ui.desktop.widgets.dialogs import Form
 
 _METHODS = (
@@ -56,7 +56,7 @@ def edit_settings(parent: QWidget, desk: Desk) -> None:
 def edit_holidays(parent: QWidget, desk: Desk) -> None:
     added = load_holidays(desk.book)
     fields = {
-        name: QLineEdit(" ".join(map(str, added.get(name, ()))))
+        name: LineEdit(" ".join(map(str, added.get(name, ()))))
         for name in desk.inputs.conventions.calendars
     }
 

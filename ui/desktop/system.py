@@ -83,7 +83,7 @@ def obstacle() -> str | None:
     if platform is None:
         return (
             "There is no display to open the window on. The commands work without one:\n"
-            "try `./run curves` or `./run price`, or see `./run --help`."
+            "try `./run curves` or `./run --help`. An installed copy has `pizarra` for `./run`."
         )
     return missing_libraries(platform)
 

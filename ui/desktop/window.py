@@ -11,7 +11,6 @@ from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QMainWindow,
-    QProgressBar,
     QTabWidget,
     QToolBar,
     QWidget,
@@ -21,9 +20,10 @@ from models.conventions import Conventions
 from storage.book.database import BookFile
 from storage.home import home
 from storage.samples import Sample
-from ui.desktop.books import open_sample
+from ui.desktop.books import open_own_book, open_sample
 from ui.desktop.catalogue import PANES, pane_of
 from ui.desktop.desk import Desk
+from ui.desktop.language import apply_display, saved_display
 from ui.desktop.menus import Menus
 from ui.desktop.panes.blotter import BlotterPane
 from ui.desktop.panes.fixings import FixingsPane
@@ -31,14 +31,15 @@ from ui.desktop.panes.history_views import PnlView
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.quotes import QuotesPane
 from ui.desktop.panes.tabbed import TabbedPane
+from ui.desktop.status import StatusLine
 from ui.desktop.theme import THEMES, apply_theme
 from ui.desktop.tickets.frame import Ticket
 from ui.desktop.tickets.kinds import KINDS, kind_for
 from ui.desktop.tickets.quoting import Opening, trade_of
-from ui.desktop.widgets.basics import button, label, restyle, row, shrinking
+from ui.desktop.widgets.basics import button, label, row, shrinking
 from ui.desktop.widgets.dialogs import BOOK_FILES, file_to_open, file_to_save, tell, telling
 from ui.desktop.workspaces import Workspaces
-from ui.reports.table import number
+from ui.reports.display import chosen, shown
 
 _View = TypeVar("_View", bound=Pane)
 
@@ -52,7 +53,10 @@ class Window(QMainWindow):
         self.saved = saved_preferences()
         theme = self.saved.value("theme")
         apply_theme(str(theme) if theme in THEMES else THEMES[0])
+        apply_display(saved_display(self.saved))
         super().__init__()
+        # Set when the window closes only to open again, as in another language.
+        self.reopens = False
         self._conventions = conventions
         self.desk = desk = Desk(book, conventions, self)
         self.panes = {name: TabbedPane(desk, place.views) for name, place in PANES.items()}
@@ -63,18 +67,15 @@ class Window(QMainWindow):
         self.menus = Menus(self)
         self.switcher = self.menus.switcher
         self._build_past_bar()
-        self._build_status()
+        self.status = StatusLine(desk)
+        self.setStatusBar(self.status)
 
         desk.ticket_wanted.connect(self.show_tickets)
         desk.explain_wanted.connect(self._explain)
         desk.view_wanted.connect(self.show_view)
-        desk.told.connect(self.news.setText)
         desk.failed.connect(partial(tell, self))
         desk.opened.connect(self._name_book)
-        desk.changed.connect(self._show_status)
         desk.pending.connect(self._show_past)
-        desk.pending.connect(lambda: restyle(self.total, "stale", True))
-        desk.long_engine.progressed.connect(self._show_progress)
         self._name_book()
         geometry = self.saved.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
@@ -87,7 +88,7 @@ class Window(QMainWindow):
         self.workspaces.shown()
 
     def _dock(self, name: str, pane: Pane) -> QDockWidget:
-        dock = QDockWidget(PANES[name].title, self)
+        dock = QDockWidget(shown(PANES[name].title), self)
         dock.setObjectName(name)
         dock.setWidget(pane)
         dock.visibilityChanged.connect(pane.set_exposed)
@@ -164,76 +165,30 @@ class Window(QMainWindow):
     def ticket(self, name: str) -> Ticket:
         return self.view(next(kind.title for kind in KINDS if kind.name == name), Ticket)
 
-    def _build_status(self) -> None:
-        self.market_name, self.total = (
-            label(),
-            label(tip="The whole book, and its change if all rates rise by 1 bp"),
-        )
-        self.news = shrinking(label(role="heading"))
-        self.progress = QProgressBar(maximum=100, textVisible=False)
-        self.progress.setMaximumSize(120, 10)
-        self.stop = button("Cancel", self.desk.long_engine.cancel)
-        self._late = QTimer(self, singleShot=True, interval=400)
-        self._late.timeout.connect(partial(self._show_busy, True))
-        status = self.statusBar()
-        status.setSizeGripEnabled(False)
-        status.addWidget(self.market_name)
-        status.addWidget(self.news, 1)
-        for widget in (self.progress, self.stop, self.total):
-            status.addPermanentWidget(widget)
-        self._show_busy(False)
-
-    def _show_busy(self, busy: bool) -> None:
-        self.progress.setVisible(busy)
-        self.stop.setVisible(busy)
-
-    def _show_progress(self, share: float) -> None:
-        """Only for work that lasts long enough to notice."""
-        self.progress.setValue(int(100 * share))
-        if share >= 1:
-            self._late.stop()
-            self._show_busy(False)
-        elif not self._late.isActive():
-            self._late.start()
-
-    def _show_status(self) -> None:
-        desk, state = self.desk, self.desk.state
-        quotes, settings = desk.inputs.quotes, desk.inputs.settings
-        estimated = desk.inputs.fixings.has_estimates
-        parts = [
-            f"{quotes.label} market of {quotes.date}"
-            if quotes.label
-            else f"Market of {quotes.date}",
-            f"{settings.side}, {settings.interpolation}",
-        ]
-        flags = (
-            ["READ-ONLY"] * desk.is_read_only
-            + ["sample book"] * desk.is_sample
-            + ["estimated fixings"] * estimated
-            + ["STALE"] * bool(desk.problem and desk.market)
-        )
-        self.market_name.setText("  ·  ".join(parts + flags))
-        restyle(self.market_name, "role", "wrong" if desk.problem and desk.market else "")
-        text = ""
-        if totals := state and state.totals:
-            places = min(desk.inputs.conventions.currencies[totals.currency].decimals, 2)
-            npv, dv01 = number(totals.value, places), number(totals.dv01, places)
-            text = f"Book  {totals.currency} {npv}    DV01  {dv01}"
-            text += f"    {totals.left_out:,} left out" * bool(totals.left_out)
-        self.total.setText(text)
-        restyle(self.total, "stale", desk.is_stale)
-
     def _name_book(self) -> None:
-        self.setWindowTitle(
-            f"{'Sample book' if self.desk.is_sample else self.desk.book.path.stem} – Pizarra"
-        )
+        name = shown("Sample book") if self.desk.is_sample else self.desk.book.path.stem
+        self.setWindowTitle(f"{name} – Pizarra")
         self.saved.setValue("book", str(self.desk.book.path.resolve()))
-        self.news.clear()
 
     def set_theme(self, theme: str) -> None:
         self.saved.setValue("theme", theme)
         apply_theme(theme)
         self.desk.update()
+
+    def set_display(self, key: str, value: str) -> None:
+        """Every label is made anew, so the window closes and opens again. Drafts are kept."""
+        self.saved.setValue(key, value)
+        if saved_display(self.saved) != chosen():
+            self.reopens = True
+            self.close()
+
+    def next_pane(self, step: int) -> None:
+        names = [name for name, dock in self.docks.items() if not dock.isHidden()]
+        within = (
+            n for n, name in enumerate(names) if self.docks[name].isAncestorOf(self.focusWidget())
+        )
+        if names:
+            self.show_pane(names[(next(within, -1) + step) % len(names)])
 
     def show_pane(self, name: str) -> None:
         dock = self.docks[name]
@@ -249,6 +204,11 @@ class Window(QMainWindow):
         ticket = self.ticket(name)
         self.show_view(ticket.kind.title)
         return ticket
+
+    def show_preset(self, kind: str, name: str) -> None:
+        presets = self.show_ticket(kind).presets
+        presets.choose(name)
+        presets.activated.emit(presets.currentIndex())
 
     def show_tickets(self, openings: Sequence[Opening]) -> None:
         by_kind: dict[str, list[Opening]] = {}
@@ -269,6 +229,12 @@ class Window(QMainWindow):
     def new_book(self) -> None:
         if path := file_to_save(self, "New book", "book", BOOK_FILES):
             self.open_book(path, create=True)
+
+    def own_book(self) -> None:
+        """The user's own book in its usual place, made if it is new."""
+        with telling(self):
+            self.desk.open(open_own_book())
+            self.show_view("Quotes")
 
     def open_book(self, path: Path | None = None, create: bool = False) -> None:
         if path := path or file_to_open(self, "Open a book", BOOK_FILES):

@@ -1,7 +1,7 @@
 import gc
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtCore import QCoreApplication, QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
 from ui.desktop.app import start
@@ -30,6 +30,7 @@ def launch(qtbot, settle):
         settle(windows[-1])
         return windows[-1]
 
+    QLocale.setDefault(QLocale.c())
     # As in the program, no collection may run on the engine's thread.
     gc.disable()
     yield open_window

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from models.errors import InputError
 from models.records import Record
@@ -17,10 +17,20 @@ from ui.desktop.desk import Desk
 from ui.desktop.panes import trade_changes
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.trade_files import TradeFiles
-from ui.desktop.widgets.basics import Chooser, action, label, row, shrinking, stack
+from ui.desktop.widgets.basics import (
+    Button,
+    Chooser,
+    LineEdit,
+    action,
+    label,
+    row,
+    shrinking,
+    stack,
+)
 from ui.desktop.widgets.dialogs import file_to_save, telling
 from ui.desktop.widgets.grid import Grid
 from ui.reports.blotter import GROUPS, Search, grouped, totals_text
+from ui.reports.display import shown
 from ui.reports.table import Table
 
 _USUAL = [
@@ -47,7 +57,7 @@ def _amend(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:
 class BlotterPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.search = QLineEdit(
+        self.search = LineEdit(
             placeholderText="Search, or filter as in book:chile currency:clp",
             clearButtonEnabled=True,
         )
@@ -55,7 +65,7 @@ class BlotterPane(Pane):
         self.group = Chooser(
             [("", "No grouping"), *((key, f"By {key}") for key in GROUPS)], width=9
         )
-        columns = QPushButton("Columns  ")
+        columns = Button("Columns  ")
         columns.setMenu(menu := QMenu(columns))
         self.grid = Grid(
             "No trades to show. Book one from a ticket, or import a file.", by_rows=True
@@ -64,7 +74,7 @@ class BlotterPane(Pane):
         self.outputs = [self.grid, self.totals]
         self._search: Search | None = None
         self.files = TradeFiles(self, desk)
-        trade = QPushButton("Trade  ")
+        trade = Button("Trade  ")
         trade.setMenu(of_trade := QMenu(trade))
         self.changes = [
             action(self.grid, text, partial(self._act, dialog, writes))
@@ -99,7 +109,7 @@ class BlotterPane(Pane):
     def _fill_columns(self, menu: QMenu) -> None:
         menu.clear()
         for column in self.desk.state.blotter.columns[1:] if self.desk.state else ():
-            entry = menu.addAction(column.header)
+            entry = menu.addAction(shown(column.header))
             entry.setData(column.key)
             entry.setCheckable(True)
             entry.setChecked(column.key in self.columns)

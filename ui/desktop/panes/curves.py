@@ -3,7 +3,7 @@
 from datetime import date
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from models.errors import InputError
 from pricing.curves.market import Market, build_market
@@ -11,9 +11,10 @@ from storage.book.markets import load_quotes, quote_dates
 from ui.desktop.desk import Desk
 from ui.desktop.panes.curve_views import VIEWS, Drawing, draw_all
 from ui.desktop.panes.pane import NO_MARKET, Pane
-from ui.desktop.widgets.basics import Chooser, row, stack, tipped
+from ui.desktop.widgets.basics import Button, Chooser, row, stack, tipped
 from ui.desktop.widgets.chart import LineChart
 from ui.desktop.widgets.grid import Grid
+from ui.reports.display import shown
 from ui.reports.table import EMPTY
 
 _AT_FIRST = 4
@@ -26,11 +27,11 @@ class CurvesPane(Pane):
         self.subject = Chooser(width=6)
         self.subject.hide()
         self.picker = tipped(
-            QPushButton("Curves  "), "The curves to draw. X@Y is currency X under collateral in Y"
+            Button("Curves  "), "The curves to draw. X@Y is currency X under collateral in Y"
         )
         self.picker.setMenu(QMenu(self.picker))
         self.earlier = Chooser(tip="Draw a stored day beside this one", width=7)
-        self.as_table = tipped(QPushButton("Table"), "The figures behind the chart")
+        self.as_table = tipped(Button("Table"), "The figures behind the chart")
         self.as_table.setCheckable(True)
         self.chart, self.grid, self._pages = LineChart(), Grid(), QStackedWidget()
         self._pages.addWidget(self.chart)
@@ -71,7 +72,7 @@ class CurvesPane(Pane):
             if name not in market.curves:
                 code = name.partition("@")[0]
                 if code not in others:
-                    others[code] = menu.addMenu(f"{code} under other collateral")
+                    others[code] = menu.addMenu(shown(f"{code} under other collateral"))
                 owner = others[code]
             entry = owner.addAction(name)
             entry.setCheckable(True)

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QLineEdit
 
 from models.errors import InputError, MissingFixingError
 from models.fixings import Fixing, Fixings
@@ -13,7 +12,7 @@ from pricing.inflation import next_uf_block
 from storage.files import Pasted, ReadOptions, Source, read_fixings, write_fixings
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
-from ui.desktop.widgets.basics import Chooser, button, row, stack
+from ui.desktop.widgets.basics import Chooser, LineEdit, button, row, stack
 from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.grid import Grid
@@ -149,7 +148,7 @@ class FixingsPane(Pane):
                     self.series.choose(next(iter(fixings.series)))
 
     def extend_uf(self) -> None:
-        change, inputs = QLineEdit(), self.desk.inputs
+        change, inputs = LineEdit(), self.desk.inputs
 
         def store() -> None:
             block = next_uf_block(inputs.conventions, inputs.fixings, parse_number(change.text()))

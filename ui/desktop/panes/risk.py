@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from pricing.curves.views import currencies
 from pricing.risk.ladder import Risk, risk_of
@@ -17,7 +17,7 @@ from ui.desktop.panes.risk_views import (
     SummaryView,
     table_view,
 )
-from ui.desktop.widgets.basics import Chooser, row, stack
+from ui.desktop.widgets.basics import Chooser, Tabs, row, stack
 from ui.reports.market import margin_table
 from ui.reports.risk import with_risk, zero_table
 from ui.reports.table import Table
@@ -34,7 +34,7 @@ class RiskPane(Pane):
         )
         self.currency = Chooser(tip="The currency of risk and of the blotter's totals", width=3)
         self.ladder, self.hedge = LadderView(desk, self._risk), HedgeView(desk, self._risk)
-        self.tabs = QTabWidget()
+        self.tabs = Tabs()
         self._parties: tuple[Table | None, list[tuple[str, str]]] = None, []
         views = {
             "Ladder": self.ladder,

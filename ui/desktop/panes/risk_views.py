@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QSplitter
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
 
 from models.quotes import QuoteKey
 from models.scenarios import STANDARD_SCENARIOS, Scenario
@@ -19,7 +19,16 @@ from pricing.risk.scenarios import run_scenarios
 from storage.book.documents import drop, load_scenarios, save_scenario
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
-from ui.desktop.widgets.basics import STRETCH, Chooser, button, label, row, shrinking, stack
+from ui.desktop.widgets.basics import (
+    STRETCH,
+    Chooser,
+    LineEdit,
+    button,
+    label,
+    row,
+    shrinking,
+    stack,
+)
 from ui.desktop.widgets.chart import BarChart
 from ui.desktop.widgets.dialogs import Form, telling
 from ui.desktop.widgets.grid import Grid
@@ -230,8 +239,8 @@ class ScenariosView(TablePane):
         return risk and (lambda: work(risk()))
 
     def edit(self, like: Scenario | None = None) -> None:
-        name = QLineEdit(like.name if like and like not in STANDARD_SCENARIOS else "")
-        moves = QLineEdit(shocks_text(like.shocks) if like else "")
+        name = LineEdit(like.name if like and like not in STANDARD_SCENARIOS else "")
+        moves = LineEdit(shocks_text(like.shocks) if like else "")
 
         def save() -> None:
             save_scenario(

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from storage.book.imports import import_trades, judge
 from storage.book.trades import caught_up
 from storage.files import Pasted, Source, read_trades
 from ui.desktop.desk import Desk
+from ui.desktop.widgets.basics import LineEdit
 from ui.desktop.widgets.dialogs import Form, file_to_open, read_asking, telling
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.trades import loose_notes, pin_records, vetted
@@ -40,7 +41,7 @@ class TradeFiles:
             judge(desk.book, rows, amending=True),
             None if desk.is_stale else desk.market,
         )
-        table, preview, reason = import_table(verdicts), Grid(by_rows=True), QLineEdit()
+        table, preview, reason = import_table(verdicts), Grid(by_rows=True), LineEdit()
         refused = np.asarray(table["fate"].values == "Refused", dtype=bool)
         preview.show_table(table, wrong=refused)
         preview.horizontalHeader().setStretchLastSection(True)

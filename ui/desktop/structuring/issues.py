@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from PySide6.QtWidgets import QLayout, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
 from models.bonds import Borrowing, PreHedge, QuotedBond
 from models.errors import InputError
@@ -21,7 +21,7 @@ from ui.desktop.structuring import forms
 from ui.desktop.structuring.candidates import Candidates
 from ui.desktop.tickets.fields import TicketKind
 from ui.desktop.tickets.form import TicketForm
-from ui.desktop.widgets.basics import STRETCH, button, label, row, stack
+from ui.desktop.widgets.basics import STRETCH, Tabs, button, label, row, stack
 from ui.desktop.widgets.grid import Grid
 from ui.reports import structuring as reports
 from ui.reports.shorthand import split_forward_start
@@ -134,7 +134,7 @@ def _bond(texts: _Texts, market: Market) -> _Answer:
 class BondView(_Calculator):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, forms.BOND, 2)
-        self.tables = QTabWidget()
+        self.tables = Tabs()
         for grid, title in zip(self.grids, ("Figures", "Cash flows"), strict=True):
             self.tables.addTab(grid, title)
         foot = row(
@@ -249,7 +249,7 @@ class IssuesPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.bond, self.funding = BondView(desk), FundingView(desk)
-        self.prehedge, self.tabs = PreHedgeView(desk), QTabWidget()
+        self.prehedge, self.tabs = PreHedgeView(desk), Tabs()
         for view in (self.bond, self.funding, self.prehedge):
             self.tabs.addTab(view, view.form.kind.title)
         stack(self.tabs, owner=self, margin=2)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QCheckBox, QGraphicsOpacityEffect, QLineEdit, QTextBrowser, QWidget
+from PySide6.QtWidgets import QGraphicsOpacityEffect, QTextBrowser, QWidget
 
 from models.errors import InputError
 from models.letterhead import Letterhead
@@ -14,7 +14,7 @@ from storage.letterhead import load_letterhead, own_template, read_logo, save_le
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.pdf import pdf
-from ui.desktop.widgets.basics import STRETCH, Chooser, button, row, stack
+from ui.desktop.widgets.basics import STRETCH, CheckBox, Chooser, LineEdit, button, row, stack
 from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, telling
 from ui.reports.language import LANGUAGES
 from ui.reports.termsheet.build import term_sheet
@@ -127,12 +127,12 @@ class TermSheetView(Pane):
 
 def letterhead_form(parent: QWidget) -> Form:
     stored = load_letterhead()
-    name, language = QLineEdit(stored.name, maxLength=200), Chooser(_LANGUAGES)
+    name, language = LineEdit(stored.name, maxLength=200), Chooser(_LANGUAGES)
     language.choose(stored.language)
-    logo = QLineEdit(placeholderText="The stored one" if stored.logo else "A PNG or JPEG file")
-    shown = QCheckBox("Use")
+    logo = LineEdit(placeholderText="The stored one" if stored.logo else "A PNG or JPEG file")
+    shown = CheckBox("Use")
     shown.setChecked(True)
-    cited = QCheckBox("Cite the Chilean one and its annex")
+    cited = CheckBox("Cite the Chilean one and its annex")
     cited.setChecked(stored.master_agreement)
 
     def browse() -> None:

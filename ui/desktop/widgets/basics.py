@@ -46,7 +46,10 @@ class _Label(QLabel):
         super().setText(shown(text))
 
 
-class _Button(QPushButton):
+class Button(QPushButton):
+    def __init__(self, text: str = "") -> None:
+        super().__init__(shown(text))
+
     def setText(self, text: str) -> None:
         super().setText(shown(text))
 
@@ -91,7 +94,7 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def button(text: str, act: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
-    made = _Button(shown(text))
+    made = Button(text)
     made.setProperty("role", role)
     made.setToolTip(plain_tip(tip))
     made.setAutoDefault(False)

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
-    QLineEdit,
     QMessageBox,
     QWidget,
 )
@@ -20,7 +19,7 @@ from PySide6.QtWidgets import (
 from models.errors import InputError
 from models.tenors import parse_date
 from storage.files import AmbiguityError, Loaded, ReadOptions
-from ui.desktop.widgets.basics import Banner, Chooser, label, stack
+from ui.desktop.widgets.basics import Banner, Chooser, LineEdit, label, stack
 from ui.reports.display import shown
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.json *.xlsx *.xls *.gz);;All files (*)"
@@ -133,7 +132,7 @@ def _answer(parent: QWidget, doubt: AmbiguityError) -> Any:
     field = (
         Chooser([(str(i), doubt.choices[v]) for i, v in enumerate(values)], width=40)
         if values
-        else QLineEdit()
+        else LineEdit()
     )
 
     def submit() -> None:
