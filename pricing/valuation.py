@@ -12,7 +12,13 @@ from models.trades import Trade
 from pricing.arrays import Floats, Ints
 from pricing.book import Book, compile_book
 from pricing.curves.market import Market
+<<<<<<< ours
 from pricing.roots import find_roots
+=======
+from pricing.pricers import PRICERS
+
+_SECANT_STEPS = 30
+>>>>>>> theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +45,30 @@ class Valuation:
         curved = np.flatnonzero(~self.book.facts.linear & np.isfinite(par))
         if len(curved):
             trades = [self.book.trades[row] for row in curved]
+<<<<<<< ours
             par[curved] = _search(trades, self.market, self.npv[curved], (par - rates)[curved])
         return par
+=======
+            par[curved] = _search(trades, self.market, rates[curved], self.npv[curved], par[curved])
+        own = self.figures.get("par", par)
+        return np.where(np.isnan(own), par, own)
+
+    @cached_property
+    def figures(self) -> dict[str, Floats]:
+        """Those that only some products have, such as a CDS's upfront; NaN for other trades."""
+        trades, found = self.book.trades, dict[str, Floats]()
+        products = np.array([trade.product for trade in trades], dtype=object)
+        for product in dict.fromkeys(products):
+            rows = np.flatnonzero((products == product) & ~self.book.failed)
+            if len(rows) and (quoted := PRICERS[product].figures):
+                for key, values in quoted(self, [trades[row] for row in rows]).items():
+                    found.setdefault(key, np.full(len(trades), np.nan))[rows] = values
+        return found
+
+    def beside(self, trades: Sequence[Trade]) -> "Valuation":
+        """Other trades on the same market."""
+        return value_trades(trades, self.market)
+>>>>>>> theirs
 
     @cached_property
     def accrued(self) -> Floats:

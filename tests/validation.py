@@ -26,11 +26,11 @@ _AREAS = {
 }
 _HEAD = """# Validation
 
-Our figure beside each outside one: a published figure, QuantLib's, or a closed form. `./run validate`
-makes this page from the tests, each of which fails if its gap passes the limit shown. Where a row
-stands for several figures, it shows the one nearest its limit. Where a source has a slip, the outside
-figure is the corrected one. Codes such as OP-16 number the worked examples of the sources, which
-[Methods](methods.md) lists, with those that do not reproduce.
+Our figure beside each outside one: a published figure, QuantLib's, or a closed form.
+`./run validate` makes this page from the tests, each of which fails if its gap passes the limit.
+A row that stands for several figures shows the one nearest its limit. Where a source has a slip,
+the outside figure is the corrected one. Codes such as OP-16 number the sources' worked examples.
+[Methods](methods.md) names the sources, and the examples that do not reproduce.
 """
 
 

@@ -21,7 +21,7 @@ from pricing.pricers import PRICERS
 
 _DATES = ("start", "end", "expiry")
 # These have no bearing on how a trade is pinned, so one answer serves many trades.
-_IMMATERIAL = ("id", "counterparty", "book", "notional", "rate", "side", "trade_date")
+_IMMATERIAL = ("id", "counterparty", "book", "notional", "rate", "side")
 
 
 def unknown_names(

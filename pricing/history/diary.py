@@ -91,7 +91,8 @@ def _payments(trades: Sequence[Trade], market: Market, until: int) -> Iterator[D
     for flows, others in zip(*both, strict=True):
         projected = np.abs(flows.paid - others.paid) > 1e-10 * np.abs(flows.paid)
         # A future has been settled day by day.
-        for at in np.flatnonzero((flows.kind != "future") & (flows.paid != 0)).tolist():
+        due = ~np.isin(flows.kind, ("future", "option", "contingent"))
+        for at in np.flatnonzero(due & (flows.paid != 0)).tolist():
             trade, day, amount = trades[flows.trade[at]], int(flows.pay[at]), float(flows.paid[at])
             yield Due(day, trade.counterparty, flows.paid_in[at], trade.id, amount, projected[at])
 

@@ -48,8 +48,9 @@ class Flows:
     A flow is (`known` + its `projected` terms) × its `link`, in `currency`."""
 
     leg: str
-    # An `option` is a value at its expiry, and no payment.
-    kind: Literal["interest", "principal", "fee", "future", "option"]
+    # An `option` is a value at its expiry, and no payment; nor is the expected cost of a default,
+    # which is `contingent`.
+    kind: Literal["interest", "principal", "fee", "future", "option", "contingent"]
     currency: str
     trade: Ints
     start: Days

@@ -75,6 +75,8 @@ def _rows(subject: Subject) -> Iterator[tuple[_Stream, _Row]]:
     compiled = [flows for flows in subject.deal.flows if len(flows.pay)]
     figures = flow_batches([subject.trade], subject.market, with_paid=True)
     for flows, table in zip(compiled, figures, strict=True):
+        if flows.kind == "contingent":
+            continue
         settlement, linked = settle(subject.market.context, flows), flows.link is not None
         remarks = [*flows.remarks, *settlement.remarks]
         estimated = {at for each in remarks if each.kind == "estimated" for at in each.row}

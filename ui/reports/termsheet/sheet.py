@@ -95,7 +95,7 @@ class Subject:
         return self.parties[bool(sign > 0)]
 
     def leg_sign(self, leg: str) -> int:
-        return self.trade.sign if leg == "quoted" else -self.trade.sign
+        return self.trade.sign if leg in ("quoted", "protection") else -self.trade.sign
 
     def decimals(self, currency: str) -> int:
         return self.market.context.conventions.currencies[currency].decimals
