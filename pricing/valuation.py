@@ -12,13 +12,8 @@ from models.trades import Trade
 from pricing.arrays import Floats, Ints
 from pricing.book import Book, compile_book
 from pricing.curves.market import Market
-<<<<<<< ours
-from pricing.roots import find_roots
-=======
 from pricing.pricers import PRICERS
-
-_SECANT_STEPS = 30
->>>>>>> theirs
+from pricing.roots import find_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +40,7 @@ class Valuation:
         curved = np.flatnonzero(~self.book.facts.linear & np.isfinite(par))
         if len(curved):
             trades = [self.book.trades[row] for row in curved]
-<<<<<<< ours
             par[curved] = _search(trades, self.market, self.npv[curved], (par - rates)[curved])
-        return par
-=======
-            par[curved] = _search(trades, self.market, rates[curved], self.npv[curved], par[curved])
         own = self.figures.get("par", par)
         return np.where(np.isnan(own), par, own)
 
@@ -68,7 +59,6 @@ class Valuation:
     def beside(self, trades: Sequence[Trade]) -> "Valuation":
         """Other trades on the same market."""
         return value_trades(trades, self.market)
->>>>>>> theirs
 
     @cached_property
     def accrued(self) -> Floats:
