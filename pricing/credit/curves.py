@@ -44,7 +44,7 @@ class SpreadCurve(Surface):
     cells = 1
 
     def __init__(self, context: Context, rule: CreditRule, quotes: Sequence[Quote]) -> None:
-        self.name, self.rule, self._quotes = quotes[0].instrument, rule, tuple(quotes)
+        self.name, self.rule, self.quotes = quotes[0].instrument, rule, tuple(quotes)
         self._today, calendar = context.today, credit_calendar(context, rule)
         self.ends = np.array([self._maturity(quote) for quote in quotes])
         tenors = [quote.tenor for quote in quotes]
@@ -115,8 +115,11 @@ class SpreadCurve(Surface):
         try:
             loss = 1 - check_recovery(self.recovery(levels)) * PERCENT
         except InputError as error:
-            quote = self._quotes[self.recovery_mark or 0]
+            quote = self.quotes[self.recovery_mark or 0]
             raise QuoteError(f"{quote}: {error}", [quote.key]) from None
+        return np.append(self.log_survival(inputs, levels, loss), np.log(loss))
+
+    def log_survival(self, inputs: Floats, levels: Floats, loss: float) -> Floats:
         spreads = levels[self.spread_marks] * BASIS_POINT
         guess = np.diff(spreads * (self.days - self._today), prepend=0) / self._spans
         hazards = self._newton(inputs, spreads, loss, np.maximum(guess, 0) / loss / PREMIUM_BASIS)
@@ -124,7 +127,7 @@ class SpreadCurve(Surface):
             found = self._one_by_one(inputs, spreads, loss)
             hazards = self._newton(inputs, spreads, loss, found)
             hazards = found if hazards is None else hazards
-        return np.append(-np.cumsum(hazards * self._spans), np.log(loss))
+        return -np.cumsum(hazards * self._spans)
 
     def slopes(self, inputs: Floats, levels: Floats, logs: Floats) -> tuple[Floats, Floats]:
         layout, count = self._legs, len(self.days)
@@ -211,7 +214,7 @@ class SpreadCurve(Surface):
             return float(par(hazard, place) - spreads[place])
 
         for place, mark in enumerate(self.spread_marks):
-            quote, least, most = self._quotes[mark], par(0, place), par(_CERTAIN, place)
+            quote, least, most = self.quotes[mark], par(0, place), par(_CERTAIN, place)
             if spreads[place] < least - _TOLERANCE:
                 raise QuoteError(
                     f"{quote} implies a negative hazard rate: it must be at least "
@@ -244,7 +247,7 @@ def credit_names(context: Context) -> list[str]:
     return [name for name, each in context.surfaces.items() if isinstance(each, SpreadCurve)]
 
 
-def spread_curve(context: Context, name: str, field: str = "instrument") -> SpreadCurve:
+def spread_curve(context: Context, name: str, field: str | None = None) -> SpreadCurve:
     """`field` is the key to blame if the name is not quoted."""
     surface = context.surface(name)
     if not isinstance(surface, SpreadCurve):
@@ -252,7 +255,7 @@ def spread_curve(context: Context, name: str, field: str = "instrument") -> Spre
     return surface
 
 
-def survival_curve(context: Context, name: str, field: str = "instrument") -> Curve:
+def survival_curve(context: Context, name: str, field: str | None = None) -> Curve:
     """`terms.times(curve, days)` weights terms by the chance of no default up to those days."""
     return spread_curve(context, name, field).curve
 

@@ -24,7 +24,9 @@ _SERIES = [(-1) ** n / (factorial(n) * (n + 3)) for n in reversed(range(9))]
 def node_days(context: Context, curve: Curve) -> Days:
     """Where a discount curve's forward rate changes."""
     names = (name for source, _ in curve.weights for name in names_in(source))
-    return np.array(sorted({day for name in names for day in context.node_days[name]}))
+    return np.array(
+        sorted({day for name in names for day in context.node_days.get(name, ())}), np.int64
+    )
 
 
 def _moments(x: Floats) -> Floats:

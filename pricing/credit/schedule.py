@@ -8,13 +8,14 @@ import numpy as np
 from models.conventions import CalendarRule
 from models.credits import STANDARD_CREDIT, CreditRule
 from models.errors import InputError
-from models.tenors import Tenor
+from models.tenors import Tenor, parse_frequency
 from pricing.arrays import Floats, Ints, Mask, ragged
 from pricing.context import Context
 from pricing.dates.calendars import Calendar, joint_calendar
 from pricing.dates.days import Days, add_months, day_number, day_of_month, in_month, month_of
 
 QUARTER = 3
+QUARTERLY = parse_frequency("3M")
 PREMIUM_BASIS = 360
 _ROLL_DAY = 20
 _HALF_YEARLY_FROM = day_number(date(2015, 12, 20))

@@ -13,7 +13,7 @@ from pricing.collateral import under_each_collateral
 from ui.cli.inputs import TRADES, Inputs, takes
 from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, show
 from ui.reports.market import margin_table
-from ui.reports.trades import collateral_table, compact_flows, flows_table, prices_table
+from ui.reports.trades import collateral_table, compact_flows, extra_keys, flows_table, prices_table
 
 
 @click.command()
@@ -34,7 +34,10 @@ def price(inputs: Inputs, cashflows: bool, as_json: bool, out: Path | None) -> N
             flows.trade.tolist(), flows_table(flows, inputs.conventions).records(), strict=True
         ):
             by_trade[row].append(flow)
+        extra = extra_keys(valuation)
         for row, record in enumerate(records):
+            for key in (key for key in extra if record[key] is None):
+                del record[key]
             record["notes"] = book.notes[row]
             if cashflows:
                 record["cashflows"] = by_trade[row]

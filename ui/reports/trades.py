@@ -28,17 +28,29 @@ def trade_currencies(valuation: Valuation) -> list[str]:
     return list(np.where(book.failed, "", codes[book.facts.currency]))
 
 
+def extra_keys(valuation: Valuation) -> list[str]:
+    """Of the figures that only some products have."""
+    return [key for key in valuation.figures if key not in ("par", "accrued")]
+
+
 def prices_table(valuation: Valuation) -> Table:
     book, currencies = valuation.book, trade_currencies(valuation)
     decimals = decimals_of(book.context.conventions, currencies)
+    quoted = valuation.figures.get("accrued", np.nan)
     columns = [
         texts("id", "Id", [trade.id for trade in book.trades]),
         texts("currency", "Ccy", currencies),
         numbers("npv", "Value", valuation.npv, decimals, "Accrued interest included"),
         numbers("par", "Par", valuation.par, 5),
         texts("unit", "Unit", book.facts.rate_unit),
-        numbers("accrued", "Accrued", valuation.accrued, decimals),
+        numbers(
+            "accrued", "Accrued", np.where(np.isnan(quoted), valuation.accrued, quoted), decimals
+        ),
         numbers("clean", "Clean value", valuation.clean, decimals),
+        *(
+            numbers(key, key.replace("_", " ").capitalize(), valuation.figures[key], decimals)
+            for key in extra_keys(valuation)
+        ),
         texts("remarks", "Remarks", remarks(valuation.book)),
     ]
     return Table(f"Values on {valuation.market.date}", columns)

@@ -1,0 +1,211 @@
+"""One CDS in full: the figures of a CDS calculator, and its premiums period by period."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from models.cds import Cds, CdsOption
+from models.errors import InputError
+from models.marks import RECOVERY
+from pricing.arrays import Floats
+from pricing.credit.cds_options import underlying, with_dates
+from pricing.credit.contracts import Contracts
+from pricing.credit.curves import credit_rule
+from pricing.credit.isda import Legs
+from pricing.credit.quoting import dealt_today
+from pricing.credit.schedule import PREMIUM_BASIS, Premiums
+from pricing.credit.survival import recovery, survival
+from pricing.curves.market import Market
+from pricing.dates.days import Days
+from pricing.linear.legs import BASIS_POINT, PERCENT
+from pricing.risk.ladder import Risk, risk_of
+from pricing.structuring.solving import priced, solve
+
+
+@dataclass(frozen=True, eq=False)
+class CdsAnalysis:
+    """What is left of a trade, as if it were dealt today. Amounts are the protection buyer's,
+    but for the risks, which are the desk's."""
+
+    trade: Cds
+    # The same contract, bought today for no upfront.
+    fresh: Cds
+    market: Market
+    settles: int
+    # Clean, at cash settlement.
+    upfront: float
+    accrued: float
+    accrued_days: int
+    # Today's values. The premium leg has the running coupon whole.
+    protection_leg: float
+    premium_leg: float
+    par_spread: float
+    # Of 1 bp a year from step-in, with and without the risk of default.
+    risky_pv01: float
+    plain_pv01: float
+    # In %.
+    recovery: float
+    # Of the upfront, per +1 bp and +1 point. The second is NaN where the recovery is assumed.
+    spread_dv01: float
+    recovery_risk: float
+    rate_dv01: float
+    jump_to_default: float
+    # The periods still to run, with survival to each end and the discount factor of each payment.
+    periods: Premiums
+    survival: Floats
+    discount: Floats
+
+    @property
+    def points(self) -> float:
+        return self.upfront / self.fresh.notional / PERCENT
+
+    @property
+    def price(self) -> float:
+        return 100 - self.points
+
+    @property
+    def cash_amount(self) -> float:
+        return self.upfront - self.accrued
+
+    @property
+    def premiums(self) -> Floats:
+        periods, fresh = self.periods, self.fresh
+        return fresh.notional * fresh.rate * BASIS_POINT * periods.share * periods.fraction
+
+    @property
+    def net_on_default(self) -> Floats:
+        """The buyer's cash from now on, were the name to default on each period's last day."""
+        payout = self.fresh.notional * self.periods.share * (1 - self.recovery * PERCENT)
+        spared = 0.0 if self.fresh.accrued_on_default else self.premiums
+        return payout + spared - np.cumsum(self.premiums)
+
+
+def analyse(cds: Cds, market: Market) -> CdsAnalysis:
+    valuation, context = priced(cds, market), market.context
+    if not (left := dealt_today(context, [cds])):
+        raise InputError("No protection is left: the contract has matured, or its name defaulted")
+    fresh, contracts = left[0], Contracts(context, [left[0]])
+    clean, periods = risk_of(priced(fresh, market)), contracts.premiums
+    upfront, accrued = (float(valuation.figures[key][0]) for key in ("upfront", "accrued"))
+    model, _ = contracts.legs(np.ones(1, dtype=bool))
+    inputs = market.evaluate(list(model.sums), model.size)
+    protection, annuity = model.values(inputs) * fresh.notional
+    settles = int(contracts.upfront_days[0])
+    discount = np.exp(market.log_discount(contracts.discount, np.append(periods.pay, settles)))
+    rebate = fresh.notional * contracts.rebates[0] * discount[-1]
+    plain = fresh.notional * BASIS_POINT * (periods.share * periods.fraction) @ discount[:-1]
+    risky = annuity * BASIS_POINT - rebate
+    percent = _recovery(fresh, market, contracts)
+    running = periods.start[0] <= context.today + 1
+    payout = fresh.notional * periods.share[0] * (1 - percent * PERCENT) * running
+    dirty = protection - annuity * fresh.rate * BASIS_POINT
+    by_spread, by_recovery = _credit_risk(fresh, clean, percent)
+    return CdsAnalysis(
+        trade=cds,
+        fresh=fresh,
+        market=market,
+        settles=settles,
+        upfront=upfront,
+        accrued=accrued,
+        accrued_days=round(periods.accrued(context.today + 1)[0] * PREMIUM_BASIS),
+        protection_leg=protection,
+        premium_leg=protection - dirty,
+        par_spread=protection / risky,
+        risky_pv01=risky,
+        plain_pv01=plain - rebate,
+        recovery=percent,
+        spread_dv01=cds.sign * by_spread / discount[-1],
+        rate_dv01=cds.sign * clean.dv01,
+        recovery_risk=cds.sign * by_recovery / discount[-1],
+        jump_to_default=cds.sign * (payout - accrued * fresh.accrued_on_default - dirty),
+        periods=periods,
+        survival=_survival(fresh, market, periods.end, model.log_survival(inputs), model.legs),
+        discount=discount[:-1],
+    )
+
+
+def _recovery(fresh: Cds, market: Market, contracts: Contracts) -> float:
+    if contracts.quoted_recovery:
+        return recovery(market, fresh.instrument) / PERCENT
+    usual = credit_rule(market.context, fresh.instrument).recovery
+    return usual if fresh.recovery is None else fresh.recovery
+
+
+def _survival(fresh: Cds, market: Market, days: Days, logs: Floats, legs: Legs) -> Floats:
+    if fresh.spread is None:
+        return survival(market, fresh.instrument, days)
+    today, last = market.context.today, np.argmax(legs.survived)
+    return np.exp(logs[last] * (days - today) / (legs.days[legs.survived[last]] - today))
+
+
+def _credit_risk(fresh: Cds, clean: Risk, percent: float) -> tuple[float, float]:
+    """The changes in the buyer's value for +1 bp of spread and +1 point of recovery. The name's
+    quotes give exact derivatives; the trade's own terms are moved, as a calculator does."""
+
+    def moved(key: str, level: float) -> float:
+        with suppress(InputError):
+            return float(priced(fresh.but(**{key: level}), clean.market).npv[0]) - clean.npv
+        return np.nan
+
+    marks = {p.quote.tenor: change for p, change in clean.marks if p.curve == fresh.instrument}
+    by_recovery = marks.get(RECOVERY, np.nan)
+    if fresh.spread is not None or fresh.recovery is not None:
+        by_recovery = moved("recovery", percent + 1)
+    if fresh.spread is None:
+        return spread_dv01(clean), by_recovery
+    return moved("spread", fresh.spread + 1), by_recovery
+
+
+def quoted_spread(analysis: CdsAnalysis, upfront: float | None = None) -> float:
+    """The one spread, on a flat hazard rate, that converts to an upfront: by default the
+    trade's own market one."""
+    amount = analysis.upfront if upfront is None else upfront
+    flat = analysis.fresh.but(
+        spread=analysis.par_spread, recovery=analysis.recovery, upfront=amount
+    )
+    try:
+        spread = solve(flat, analysis.market, "spread").spread
+    except InputError:
+        reason = f"no spread gives {amount:,.2f}: check its sign, the coupon and the recovery"
+        raise InputError(reason, "upfront") from None
+    assert spread is not None
+    return spread
+
+
+def spread_dv01(risk: Risk) -> float:
+    """The change in value if every quoted spread rises by 1 bp."""
+    marks = (mark for mark in risk.marks if mark[0].rule.kind == "credit")
+    return sum(change for pillar, change in marks if pillar.quote.tenor != RECOVERY)
+
+
+@dataclass(frozen=True)
+class OptionAnalysis:
+    """An option's figures for its holder, without the premium."""
+
+    # Of the swap that it gives: in bp, and today's value of 1 bp a year.
+    spread: float
+    pv01: float
+    value: float
+    front_end: float
+    vega: float
+    spread_dv01: float
+    # The protection that has the same spread DV01, as a share of the notional.
+    delta: float
+
+
+def analyse_option(option: CdsOption, market: Market) -> OptionAnalysis:
+    priced(option, market)
+    held = with_dates(market.context, option).but(side="buy", premium=0, exercised=None)
+    assert isinstance(held.expiry, date)
+    if held.expiry < market.date or (held.event and held.event.date <= market.date):
+        raise InputError("No option is left: it has expired, or its name defaulted")
+    swap = priced(underlying(held.but(right="payer")), market)
+    valuation = priced(held, market)
+    others = [held.but(knock_out=True), held.model_copy(update={"vol": held.vol + 1})]
+    value, (knocked, livelier) = valuation.npv[0], valuation.beside(others).npv
+    change = spread_dv01(risk_of(valuation))
+    delta = change / spread_dv01(risk_of(swap))
+    spread, pv01 = swap.par[0], -swap.slope[0]
+    return OptionAnalysis(spread, pv01, value, value - knocked, livelier - value, change, delta)
