@@ -39,10 +39,8 @@ IRS = {
     "Basis: F-TIIE against TIIE 28": _deal(
         "MXN-FTIIE", "200mm", "65x1", quoted__index="FTIIE", other__index="TIIE28"
     ),
-    "In arrears (set the volatility)": _camara(
-        other__index="TAB180", other__in_arrears="true", vol="80"
-    ),
-    "CMS (set the volatility)": _camara(other__cms="5y", vol="80"),
+    "In arrears": _camara(other__index="TAB180", other__in_arrears="true"),
+    "CMS": _camara(other__cms="5y"),
 }
 
 CCS = {

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from pricing.arrays import Floats
 from ui.desktop.theme import colour, series_colour
+from ui.reports.display import own_form, shown
 from ui.reports.table import number
 
 _GAP, _BAR = 6, 10
@@ -36,7 +37,8 @@ class HeatMap(QWidget):
         self, x_labels: Sequence[str], y_labels: Sequence[str], values: Floats, title: str
     ) -> None:
         """`values` has a row for each of `y_labels`, from the top. NaN leaves a cell empty."""
-        self.x_labels, self.y_labels, self.title = x_labels, y_labels, title
+        self.x_labels, self.y_labels = ([*map(shown, each)] for each in (x_labels, y_labels))
+        self.title = shown(title)
         self.values = np.asarray(values, dtype=float).reshape(len(y_labels), len(x_labels))
         known = self.values[np.isfinite(self.values)]
         self._low, self._high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
@@ -63,7 +65,7 @@ class HeatMap(QWidget):
             row = min(int((position.y() - area.top()) / area.height() * rows), rows - 1)
             column = min(int((position.x() - area.left()) / area.width() * columns), columns - 1)
             self._pointed = row, column
-            figure = number(self.values[row, column], self._decimals + 1)
+            figure = own_form(number(self.values[row, column], self._decimals + 1))
             self.readout = f"{self.y_labels[row]}, {self.x_labels[column]}:  {figure}"
         self.update()
 
@@ -71,7 +73,7 @@ class HeatMap(QWidget):
         return max(map(self.fontMetrics().horizontalAdvance, texts), default=0)
 
     def _ends(self) -> list[str]:
-        return [number(value, self._decimals) for value in (self._high, self._low)]
+        return [own_form(number(value, self._decimals)) for value in (self._high, self._low)]
 
     def _area(self) -> QRectF:
         left, right = self._widest(self.y_labels), self._widest(self._ends()) + _BAR + 2 * _GAP
@@ -145,7 +147,9 @@ class HeatMap(QWidget):
             box, value = self._cell(area, row, column), self.values[row, column]
             painter.fillRect(box.toAlignedRect(), self._ink(value))
             if roomy:
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, number(value, self._decimals))
+                painter.drawText(
+                    box, Qt.AlignmentFlag.AlignCenter, own_form(number(value, self._decimals))
+                )
         if self._pointed:
             painter.drawRect(self._cell(area, *self._pointed))
 
