@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+MANUAL = "Guzmán, Manual N°2"
 RECORDS = "PIZARRA_VALIDATION"
 
 

@@ -1,8 +1,8 @@
 """Commands that structure deals around a bond, and that take a swap apart."""
 
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from pricing.structuring.legs import value_legs
 from pricing.structuring.prehedge import plan_hedge
 from pricing.structuring.recouponing import RESETS, recoupon
 from storage.files import write_trades
+from ui.cli.each import each_trade, ids_option
 from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, takes
 from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, warn
 from ui.reports import structuring as reports
@@ -49,7 +50,6 @@ _MEASURES = {
     "z_spread": "In bp.",
 }
 _trades_out = click.option("--trades-out", type=FILE, help="Write the swaps as a trades file.")
-_ids = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
 
 
 def _terms(helps: Mapping[str, str]) -> Callable[[_Command], _Command]:
@@ -206,49 +206,13 @@ def prehedge(inputs: Inputs, **typed: Any) -> None:
     _finish(body, tables, [stage.swap for stage in plan.stages], how)
 
 
-def _swaps(inputs: Inputs, ids: Sequence[str]) -> Iterator[tuple[str, Swap | InputError]]:
-    """The swaps asked for, or why each cannot be had. Unasked, other products are passed over."""
-    if unknown := set(ids) - {row.id for row in inputs.rows}:
-        raise InputError(f"There is no trade {min(unknown)!r}")
-    for row, error in zip(inputs.rows, inputs.errors, strict=True):
-        if ids and row.id not in ids:
-            continue
-        if isinstance(row.trade, Swap):
-            yield row.id, error or row.trade
-        elif row.error:
-            yield row.id, row.error
-        elif ids:
-            yield row.id, InputError("must be a swap", "product")
-
-
-def _each_swap(
-    inputs: Inputs,
-    ids: Sequence[str],
-    as_json: bool,
-    work: Callable[[Swap], tuple[dict[str, Any], list[Table]]],
-) -> list[str]:
-    """Prints what `work` makes of each swap, and returns the failures."""
-    records, failures = [], []
-    for name, swap in _swaps(inputs, ids):
-        try:
-            if isinstance(swap, InputError):
-                raise swap
-            record, tables = work(swap)
-        except InputError as error:
-            record, tables = {"error": str(error)}, []
-            failures.append(f"trade {name}: {error}")
-        records.append({"id": name} | record)
-        for table in tables * (not as_json):
-            print_table(replace(table, title=f"{name}: {table.title}" if name else table.title))
-    if not records:
-        raise InputError("There is no swap among these trades")
-    if as_json:
-        print_json(records)
-    return failures
+_each_swap = partial(
+    each_trade, kind=Swap, wrong="must be a swap", none="There is no swap among these trades"
+)
 
 
 @click.command("recoupon")
-@_ids
+@ids_option
 @click.option(
     "--by",
     type=click.Choice([key.replace("_", "-") for key in RESETS]),
@@ -294,7 +258,7 @@ def recoupon_command(
 
 
 @click.command()
-@_ids
+@ids_option
 @click.option("--currency", help="Of the split; else the second of the swap's pair.")
 @json_option
 @takes(*TRADES)

@@ -9,6 +9,7 @@ from pricing.curves.checks import market_notes, repricing
 from pricing.curves.market import build_market
 from pricing.curves.pillars import quoted_trade
 from pricing.valuation import value_trades
+from tests.outside import agrees
 from tests.pricing.markets import COMDER, column, iso, par, real_market, valued, world
 from tests.support import (
     CONVENTIONS,
@@ -46,13 +47,15 @@ def test_comders_printed_factors(comder, curve, since, tolerance_bp):
     rows = csv_rows(shared("markets/comder-2021-01-26-published.csv"))
     rows = [row for row in rows if row["curve"] == curve and row["date"] > since]
     when = days(*(row["date"] for row in rows))
-    gap = comder.log_discount(curve, when) - np.log([float(r["discount_factor"]) for r in rows])
-    assert np.abs(gap * 360e4 / (when - comder.context.today)).max() < tolerance_bp
+    per_bp = -360e4 / (when - comder.context.today)
+    printed = per_bp * np.log([float(row["discount_factor"]) for row in rows])
+    ours = per_bp * comder.log_discount(curve, when)
+    agrees(f"{curve} zero rates, bp", ours, printed, tolerance_bp, "ComDer, 2021-01-26")
 
 
 def test_comders_icp_sofr_basis(comder):
     implied = value_trades([swap("CLP-ICP-SOFR", f"{years}Y") for years in BASIS], comder).par
-    assert implied == pytest.approx(list(BASIS.values()), abs=0.2)
+    agrees("ICP-SOFR basis, bp", implied, list(BASIS.values()), 0.2, "ComDer, June 2021")
 
 
 def test_the_same_chain_without_libor(comder):
@@ -70,15 +73,27 @@ def test_the_bloomberg_sofr_swap():
     market = real_market("sofr-2023-08-17")
     trade = swap("USD-SOFR", "2025-02-21", 5.40, 1e8, start="2023-11-21")
     valuation = valued(trade, market)
-    assert valuation.npv[0] == pytest.approx(456_604.90, abs=2)
-    assert valuation.par[0] == pytest.approx(5.016153, abs=2e-6)
+    agrees(
+        "SOFR swap of 100 million, USD",
+        valuation.npv[0],
+        456_604.90,
+        2,
+        "Bloomberg SWPM, 2023-08-17",
+    )
+    agrees("Its par rate, %", valuation.par[0], 5.016153, 2e-6, "Bloomberg SWPM, 2023-08-17")
     assert valuation.slope[0] / 100 == pytest.approx(11_895.48, abs=0.01)
     assert iso(column(trade, market, "pay")) == ["2024-02-23", "2025-02-25"]
     assert -column(trade, market, "amount") == pytest.approx([1_387_614.07, 4_988_751.07], abs=0.5)
     factors = np.exp(
         market.log_discount("USD-SOFR", days("2023-08-28", "2024-08-21", "2027-08-23"))
     )
-    assert factors == pytest.approx([0.998382, 0.947546, 0.842731], abs=1e-6)
+    agrees(
+        "SOFR discount factors",
+        factors,
+        [0.998382, 0.947546, 0.842731],
+        1e-6,
+        "Bloomberg SWPM, 2023-08-17",
+    )
 
 
 def test_chiles_unused_swaps_lie_near_their_quotes():

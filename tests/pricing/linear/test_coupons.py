@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from models.errors import MissingFixingError
+from tests.outside import agrees
 from tests.pricing.markets import (
     CHILE,
     WORLD,
@@ -56,7 +57,9 @@ def test_settled_icp_coupons(start, end, levels, notional, decimals, spread, rat
         **AS_DATED,
     )
     assert column(trade, market, "rate") == pytest.approx([rate + spread / 100], abs=1e-7)
-    assert column(trade, market, "paid").tolist() == [paid]
+    agrees(
+        "Settled ICP coupons, CLP", column(trade, market, "paid").tolist(), [paid], 0, "qcfinancial"
+    )
 
 
 def test_an_icp_rate_can_be_annualised_over_the_days_of_its_levels():
@@ -101,7 +104,7 @@ def test_settled_tra_coupons(dates, icp, uf, decimals, rate, interest, paid):
     trade = swap(
         "CLF-TRA", dates[1], 0, 1e5, start=dates[0], other={"decimals": decimals}, **AS_DATED
     )
-    assert column(trade, market, "rate") == pytest.approx([rate], abs=1e-9)
+    agrees("Settled TRA rates, %", column(trade, market, "rate"), [rate], 1e-9, "qcfinancial")
     if paid:
         assert column(trade, market, "amount") == pytest.approx([interest], abs=5e-7)
         assert (column(trade, market, "paid_in")[0], column(trade, market, "paid")[0]) == (

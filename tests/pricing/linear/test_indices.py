@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from pricing.arrays import round_half_away
 from pricing.linear.indices import next_icp, term_from_overnight, tna, tra, uf_value
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import business_days
 from tests.support import csv_rows, shared
 
@@ -43,7 +44,14 @@ def test_the_swaps_manuals_real_icp():
     days = np.array([90, 184])
     nominal = tna(np.array([13_414.90, 13_439.56]) / 13_301.03, days, None)
     real = tra(nominal, np.array([20_837.24, 20_956.00]) / 20_852.71, days, None)
-    assert 10_401.18 * (1 + real * days / 360) == pytest.approx([10_498.01, 10_457.71], abs=0.005)
+    agrees(
+        "SW-41 real ICP",
+        10_401.18 * (1 + real * days / 360),
+        [10_498.01, 10_457.71],
+        0.005,
+        MANUAL,
+        "Prints 10,414.22 and 10,395.59",
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,10 +81,16 @@ def test_the_uf_rule_gives_every_value_since_2000():
         ours += uf_value(uf[anchor], change / 100, np.arange(month) + 1, month).tolist()
         published += [round(uf[anchor + timedelta(day + 1)], 2) for day in range(month)]
     assert len(ours) == 9_436
-    assert ours == published
+    agrees("Every UF since 2000, from the CPI, CLP", ours, published, 0, "Banco Central de Chile")
 
 
 def test_banxicos_tiie_28_follows_from_f_tiie():
     overnight = np.array([10.20, 10.05, 10.03, 10.00 - 0.50, 9.49]) / 100
     expected = [10.4791, 10.3280, 10.3078, 9.7739, 9.7638]
-    assert 100 * term_from_overnight(overnight, 28, 0.0024) == pytest.approx(expected, abs=1e-9)
+    agrees(
+        "TIIE 28 from F-TIIE, %",
+        100 * term_from_overnight(overnight, 28, 0.0024),
+        expected,
+        1e-9,
+        "Banco de México",
+    )

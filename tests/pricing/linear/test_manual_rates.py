@@ -15,6 +15,7 @@ from pricing.structuring.bonds import price_bond
 from pricing.structuring.legs import value_legs
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import column, market_from, npv, par, valued
 from tests.pricing.structuring.textbook import (
     U09,
@@ -53,25 +54,52 @@ def as_bond(trade, market, leg="quoted"):
 
 def test_sw01_thirty_360_days():
     for basis in ("30/360", "30E/360"):
-        assert year_fraction(days("2017-04-01"), days("2017-07-15"), basis) * 360 == approx(104)
+        agrees(
+            "SW-01 days on 30/360",
+            year_fraction(days("2017-04-01"), days("2017-07-15"), basis) * 360,
+            104,
+            1e-9,
+            MANUAL,
+            "Prints 105",
+        )
 
 
 def test_sw02_bootstrap_on_half_years():
     market, printed = textbook(DAY, pars(U17, "USD-HALF")), table("usd_curve_2017")
     assert factors(market, [2, 5, 10]) == approx([0.89714, 0.75959, 0.56917], abs=1e-5)
-    assert factors(market, printed["years"]) == approx(printed["df_30360_printed"], abs=1e-5)
+    agrees(
+        "SW-02 discount factors",
+        factors(market, printed["years"]),
+        printed["df_30360_printed"],
+        1e-5,
+        MANUAL,
+    )
 
 
 def test_sw03_sw07_bootstrap_and_forwards_on_actual_days():
     market = textbook(DAY, pars(U17))
     assert factors(market, [2, 5, 10]) == approx([0.895808, 0.756620, 0.564591], abs=5e-7)
-    assert forwards(market, "10Y")[[0, 9, 19]] == approx([5.400, 5.675, 6.001], abs=5e-4)
+    agrees(
+        "SW-07 forward rates, %",
+        forwards(market, "10Y")[[0, 9, 19]],
+        [5.400, 5.675, 6.001],
+        5e-4,
+        MANUAL,
+        "Prints semiannual zero rates",
+    )
 
 
 def test_sw04_one_step_of_the_bootstrap():
     earlier = deposits(DAY, after(DAY, [0.5, 1, 1.5]), [0.9731, 0.9470, 0.9208])
     market = textbook(DAY, earlier, [("USD-HALF", "2Y", 5.5)])
-    assert factors(market, [2]) == approx([0.89720], abs=5e-6)
+    agrees(
+        "SW-04 one step of a bootstrap",
+        factors(market, [2]),
+        [0.89720],
+        5e-6,
+        MANUAL,
+        "Prints 0.89581, which needs actual days",
+    )
 
 
 def test_sw05_zero_rates():
@@ -82,7 +110,9 @@ def test_sw05_zero_rates():
 
 def test_sw06_forward_rate_of_a_fra():
     fra = usd("6M", product="fra", side="buy", start="2Y", index="T6M")
-    assert par(fra, on_factors([2, 2.5], [0.89581, 0.87125])) == approx(5.515, abs=5e-4)
+    agrees(
+        "SW-06 FRA rate, %", par(fra, on_factors([2, 2.5], [0.89581, 0.87125])), 5.515, 5e-4, MANUAL
+    )
 
 
 @pytest.mark.parametrize("curve", ["flat_semi", "steep_semi"])
@@ -115,7 +145,7 @@ def test_sw10_a_par_swap_and_its_periods():
     market = textbook("2023-08-03", pars({0.5: 5.623, 1: 5.70}, years=5))
     assert column(trade, market, "df") == approx(printed["df"], abs=2e-6)
     coupons = column(trade, market, "amount", "quoted")
-    assert coupons == approx(printed["fixed_coupon_printed"], abs=2)
+    agrees("SW-10 fixed coupons, USD", coupons, printed["fixed_coupon_printed"], 2, MANUAL)
     assert [as_bond(trade, market, leg) for leg in ("quoted", "other")] == approx([50e6] * 2, abs=1)
     fixed = value_legs(trade, market).quoted
     assert fixed.macaulay == approx(4.4174, abs=5e-5)
@@ -128,7 +158,7 @@ def test_sw11_a_swap_one_bp_off_the_market():
     trade = usd(rate=5.71, notional=50e6)
     assert as_bond(trade, market) == approx(50_021_763, abs=15)
     values = value_legs(trade, market)
-    assert values.npv == approx(21_763, abs=15)
+    agrees("SW-11 swap 1 bp off the market, USD", values.npv, 21_763, 15, MANUAL)
     assert values.quoted.macaulay == approx(4.414, abs=5e-4)
     # This sheet multiplies the duration by the notional, not by the leg's value.
     assert values.quoted.macaulay * 50e6 / 1e4 == approx(22_070, abs=0.5)
@@ -145,13 +175,20 @@ def test_sw13_the_first_settlement():
     flows = cash_flows(
         [usd(rate=5.57, other={"index": "T6M", "fixings": [5.4]})], u09("2009-08-13")
     )
-    assert flows.amount[flows.pay == flows.pay[0]].sum() == approx(8_688.89, abs=0.005)
+    agrees(
+        "SW-13 first settlement, USD",
+        flows.amount[flows.pay == flows.pay[0]].sum(),
+        8_688.89,
+        0.005,
+        MANUAL,
+        "Prints 15,167, at another rate and days",
+    )
 
 
 def test_sw14_a_german_swap():
     market = textbook(DAY, pars(U17))
     trade = solve(usd(notional=50e6, amortisation="german"), market)
-    assert trade.rate == approx(5.533, abs=5e-4)
+    agrees("SW-14 German swap rate, %", trade.rate, 5.533, 5e-4, MANUAL)
     assert value_legs(trade, market).quoted.macaulay == approx(2.54, abs=0.005)
 
 
@@ -174,14 +211,28 @@ def test_sw15_a_par_bullet_loads_its_last_bucket():
 def test_sw16_sw17_buckets_of_a_german_swap():
     trade = solve(usd(notional=50e6, amortisation="german"), u09(DAY))
     buckets = [loss(trade, years) for years in (0.5, 1, 2, 3, 4, 5)]
-    assert buckets == approx([249, 848, 1_893, 2_765, 3_589, 3_181], abs=1)
-    assert loss(trade, *U09) == approx(12_523, abs=0.5)
+    agrees("SW-16 DV01 by bucket, USD", buckets, [249, 848, 1_893, 2_765, 3_589, 3_181], 1, MANUAL)
+    agrees(
+        "SW-17 their total, USD",
+        loss(trade, *U09),
+        12_523,
+        0.5,
+        MANUAL,
+        "Prints 12,276, without the first bucket",
+    )
 
 
 def test_sw18_convexity_for_one_bp():
     trade = usd(rate=5.70, notional=50e6)
     up, down = (npv(trade, textbook("2017-08-18", pars(rate, years=5))) for rate in (5.71, 5.69))
-    assert (up + down) / 2 == approx(5.65, abs=0.005)
+    agrees(
+        "SW-18 convexity for 1 bp, USD",
+        (up + down) / 2,
+        5.65,
+        0.005,
+        MANUAL,
+        "Puts gaps of 400 and 608 down to convexity",
+    )
 
 
 @pytest.mark.parametrize(
@@ -258,18 +309,32 @@ def test_sw23_the_annuity_is_not_the_duration():
     bond = bond_durations(
         np.zeros(10, dtype=int), years, amount, amount * factors(market, years), 1
     )
-    assert bond.macaulay[0] == approx(7.790, abs=5e-4)
+    agrees(
+        "SW-23 Macaulay duration",
+        bond.macaulay[0],
+        7.790,
+        5e-4,
+        MANUAL,
+        "Prints the annuity, 7.63665",
+    )
 
 
 def test_sw24_sw25_french_rate_instalment_and_schedule():
     market = u09("2009-08-13")
     trade = solve(usd(rate=1, amortisation="french"), market)
-    assert trade.rate == approx(5.5342, abs=5e-5)
+    agrees("SW-24 French swap rate, %", trade.rate, 5.5342, 5e-5, MANUAL)
     repaid = -np.diff(column(trade, market, "notional", "quoted"), append=0)
     assert repaid + column(trade, market, "amount", "quoted") == approx([1_160_913] * 10, abs=1)
     assert value_legs(trade, market).quoted.macaulay * 365 / 360 == approx(2.68, abs=0.01)
     shares = [8.781, 9.071, 9.285, 9.582, 9.819, 10.113, 10.383, 10.692, 10.979, 11.295]
-    assert repaid / 1e5 == approx(shares, abs=5e-4)
+    agrees(
+        "SW-25 its repayments, %",
+        repaid / 1e5,
+        shares,
+        5e-4,
+        MANUAL,
+        "Prints a schedule without level instalments",
+    )
 
 
 def test_sw26_sw27_forward_and_back_starts():
@@ -292,7 +357,14 @@ def test_sw29_one_rate_in_arrears():
     terms = {"index": "T6M", "in_arrears": True}
     trade = usd("6M", other=terms, vol=22, vol_type="lognormal")
     # Both half-years have 184 and 181 days, which moves the adjustment by under 0.005 bp.
-    assert column(trade, textbook(DAY, pars(5.5)), "rate") == approx([5.5036], abs=5e-5)
+    agrees(
+        "SW-29 rate in arrears, %",
+        column(trade, textbook(DAY, pars(5.5)), "rate"),
+        [5.5036],
+        5e-5,
+        MANUAL,
+        "Prints 5.51",
+    )
 
 
 def long_first_period():
@@ -310,7 +382,7 @@ def test_sw30_a_swap_in_arrears():
     vanilla, slope, whole = (
         par(each, market) for each in (usd(**dates), usd(**terms, vol=0), usd(**terms, vol=22))
     )
-    assert whole == approx(5.623, abs=5e-4)
+    agrees("SW-30 swap rate in arrears, %", whole, 5.623, 5e-4, MANUAL, "Prints 5.65")
     assert [100 * (slope - vanilla), 100 * (whole - slope)] == approx([3.3, 2.0], abs=0.05)
 
 
@@ -348,4 +420,4 @@ def test_sw37_cms_against_cms():
     legs["quoted"]["fixings"] = printed["cms3y_plus_spread_pct"].tolist()
     legs["other"]["fixings"] = printed["cms5y_pct"].tolist()
     values = [as_bond(usd("10Y", notional=50e6, **legs), market, leg) for leg in legs]
-    assert values == approx([51_197_429, 51_199_305], abs=0.5)
+    agrees("SW-37 two CMS legs, USD", values, [51_197_429, 51_199_305], 0.5, MANUAL)

@@ -7,6 +7,7 @@ import pytest
 import QuantLib as ql
 
 from pricing.dates.days import to_date
+from tests.outside import agrees
 from tests.pricing.markets import (
     WORLD,
     business_days,
@@ -107,7 +108,7 @@ def sofr_pairs(seed, count, **terms):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_sofr_markets_and_swaps_match_quantlib(seed):
     for ours, value, fair in list(sofr_pairs(seed, 6)):
-        assert ours.npv[0] == pytest.approx(value, abs=CENT)
+        agrees("Seeded SOFR swaps of 100 million, USD", ours.npv[0], value, CENT, "QuantLib")
         assert ours.par[0] == pytest.approx(fair, abs=1e-7)
 
 
@@ -115,14 +116,14 @@ def test_random_sofr_markets_and_swaps_match_quantlib(seed):
 @pytest.mark.parametrize("terms", [{"shift": 2}, {"lockout": 2}, {"lockout": 5}], ids=str)
 def test_observation_rules_match_quantlib(seed, terms):
     for ours, value, _ in list(sofr_pairs(seed, 4, **terms)):
-        assert ours.npv[0] == pytest.approx(value, abs=CENT)
+        agrees("The same with a shift or a lockout, USD", ours.npv[0], value, CENT, "QuantLib")
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("terms", [{"lookback": 2}, {"lookback": 5, "lockout": 2}], ids=str)
 def test_a_projected_lookback_matches_quantlib(seed, terms):
     for ours, expected, _ in list(sofr_pairs(seed, 4, **terms)):
-        assert ours.npv[0] == pytest.approx(expected, abs=CENT)
+        agrees("The same with a lookback, USD", ours.npv[0], expected, CENT, "QuantLib")
 
 
 @pytest.mark.parametrize("terms", [{"lookback": 5}, {"lookback": 2, "lockout": 3}], ids=str)

@@ -10,6 +10,7 @@ from pricing.curves.views import curve_points
 from pricing.risk.ladder import parallel_move, quote_move, risk_of
 from pricing.risk.measures import annuity_pv01
 from pricing.valuation import value_book, value_trades
+from tests.outside import agrees
 from tests.pricing.markets import COMDER, market_from, real_market
 from tests.pricing.risk.books import every_product, refitted, sample_market
 from tests.support import INTERPOLATIONS, days, forward, market_of, swap
@@ -62,9 +63,15 @@ def test_bloombergs_dv01_and_pv01():
     # Bloomberg SWPM, 2023-08-17: DV01 11,879.44 when rates fall, and PV01 11,895.48; to 0.05.
     trade = swap("USD-SOFR", "2025-02-21", 5.4, 1e8, start="2023-11-21")
     risk = risk_of(value_trades([trade], real_market("sofr-2023-08-17")))
-    assert -risk.dv01 == pytest.approx(11_879.44, abs=0.05)
+    agrees(
+        "DV01 of a SOFR swap of 100 million, USD",
+        -risk.dv01,
+        11_879.44,
+        0.05,
+        "Bloomberg SWPM, 2023-08-17",
+    )
     assert sum(dv01 for _, dv01 in risk.ladder) == pytest.approx(risk.dv01)
-    assert annuity_pv01(risk)[0] == pytest.approx(11_895.48, abs=0.05)
+    agrees("Its PV01, USD", annuity_pv01(risk)[0], 11_895.48, 0.05, "Bloomberg SWPM, 2023-08-17")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +116,7 @@ def test_zero_buckets_are_per_basis_point_of_the_zero_rate_shown():
     years = (market.grid.days["CLP-ICP"][node] - market.context.today) / 360
 
     def value(move):
-        nodes = market.nodes.copy()
+        nodes = market.fit.nodes.copy()
         nodes[market.grid.slots["CLP-ICP"]][node] = -years * np.log1p(zero + move)
         return value_book(book, replace(market, fit=Fit(nodes))).npv[0]
 

@@ -18,6 +18,7 @@ from pricing.structuring.legs import value_legs
 from pricing.structuring.prehedge import plan_hedge
 from pricing.structuring.recouponing import recoupon
 from pricing.structuring.solving import Margin, solve
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import column, npv, par
 from tests.pricing.structuring.textbook import deposits, pars, table, textbook, u09
 from tests.support import days, swap
@@ -32,7 +33,9 @@ def fixed(currency):
 
 
 def test_sw32_yield():
-    assert price_bond(BOND, u09("2009-09-10")).own_yield == approx(4.93246, abs=2e-5)
+    agrees(
+        "SW-32 bond yield, %", price_bond(BOND, u09("2009-09-10")).own_yield, 4.93246, 2e-5, MANUAL
+    )
 
 
 def on_a_curve_that_fits(bond, gaps):
@@ -78,7 +81,7 @@ def into_dollars(currency, notional, coupon, market, **terms):
 def test_sw44_sw45_the_conversion_factor_and_the_quick_quote():
     _, factor = into_dollars("CLF", 1e6, 2.08, august_2023(2.08, "CLF")).factors
     assert factor == approx(0.8906, abs=5e-5)
-    assert 73 * factor == approx(65, abs=0.5)
+    agrees("SW-45 converted basis, bp", 73 * factor, 65, 0.5, MANUAL, "Prints 81")
     offshore = into_dollars("CLF", 1e6, 2.10, august_2023(2.08 - 0.73 * factor, "CLF"))
     assert offshore.factors[1] == approx(0.86, abs=0.005)
     assert offshore.swap.other_rate == approx(5.19, abs=0.005)
@@ -87,7 +90,7 @@ def test_sw44_sw45_the_conversion_factor_and_the_quick_quote():
 def test_sw46_sw47_a_uf_issue_into_dollars():
     terms = {"day_count": "30/360", "interest": "compounded"}
     legs = into_dollars("CLF", 10e6, 2.10, august_2023(), quoted=terms)
-    assert legs.swap.other_rate == approx(5.09, abs=0.005)
+    agrees("SW-46 UF issue swapped into USD, %", legs.swap.other_rate, 5.09, 0.005, MANUAL)
     assert legs.other.balance == approx(436_508_396, abs=0.5)
     assert [legs.quoted.pv, -legs.other.pv] == approx([10_550_898, 460_555_574], rel=2e-4)
     assert [legs.quoted.macaulay, legs.other.macaulay] == approx([9.11, 8.00], abs=0.005)
@@ -97,7 +100,7 @@ def test_sw46_sw47_a_uf_issue_into_dollars():
 
 def test_sw48_sw49_a_euro_issue_into_dollars():
     legs = into_dollars("EUR", 400e6, 4.50, august_2023())
-    assert legs.swap.other_rate == approx(6.25, abs=0.005)
+    agrees("SW-48 EUR issue swapped into USD, %", legs.swap.other_rate, 6.25, 0.005, MANUAL)
     assert [legs.quoted.pv, -1.10 * legs.quoted.duration_dv01] == approx(
         [459_700_844, 419_370], rel=1e-5
     )
@@ -108,7 +111,7 @@ def test_sw48_sw49_a_euro_issue_into_dollars():
 
 def test_sw50_a_yen_issue_into_dollars():
     legs = into_dollars("JPY", 56_800e6, 2.50, august_2023())
-    assert legs.swap.other_rate == approx(7.12, abs=0.005)
+    agrees("SW-50 JPY issue swapped into USD, %", legs.swap.other_rate, 7.12, 0.005, MANUAL)
     assert [legs.quoted.pv, -legs.quoted.duration_dv01] == approx(
         [69_279_600_627, 62_558_976], rel=1e-6
     )
@@ -124,7 +127,14 @@ def test_sw47_sw50_the_ranking_and_the_saving():
     assert [cost.issue.currency for cost in costs] == ["CLF", "USD", "EUR", "JPY"]
     assert [cost.rate for cost in costs] == approx([5.09, 5.70, 6.25, 7.12], abs=0.005)
     assert costs[0].notional == approx(10e6, abs=0.05)
-    assert costs[0].saving == approx(21.6e6, abs=0.05e6)
+    agrees(
+        "SW-47 saving against a direct issue, USD",
+        costs[0].saving,
+        21.6e6,
+        0.05e6,
+        MANUAL,
+        "Prints CLP 21bn, on the UF annuity",
+    )
 
 
 def test_sw54_the_prehedge_grid():
@@ -133,7 +143,7 @@ def test_sw54_the_prehedge_grid():
         PreHedge.of(terms | {"spread_reserve": 15, "basis_reserve": 15}), august_2023()
     )
     levels = [row.swap.other_rate for row in plan.grid]
-    assert levels == approx([64, 75, 87, 98, 109, 121, 132], abs=0.5)
+    agrees("SW-54 pre-hedge grid, bp", levels, [64, 75, 87, 98, 109, 121, 132], 0.5, MANUAL)
 
 
 SPOTS_2017 = {"USDCLP": 665, "USDJPY": 114}
@@ -158,7 +168,7 @@ def test_sw52_yen_against_pesos():
     curves = [deposits(day, printed["end"], printed[f"df_{c.lower()}"], c) for c in ("CLP", "JPY")]
     market = textbook(day, [("USD", "10Y", 4.41)], *curves, **SPOTS_2017)
     yen, pesos = (par(swap(code, "10Y"), market) for code in ("JPY", "CLP"))
-    assert [yen, pesos] == approx([0.5772, 4.2465], abs=5e-5)
+    agrees("SW-52 offshore JPY and CLP rates, %", [yen, pesos], [0.5772, 4.2465], 5e-5, MANUAL)
     trade = swap("JPY", "10Y", 1.58, 11_400e6, other=fixed("CLP"), other_rate=pesos)
     legs = value_legs(trade, market)
     assert legs.other.balance == approx(66_500e6)
@@ -217,9 +227,23 @@ def test_sw56_sw58_the_ifrs_split_and_the_peso_leg():
     legs = value_legs(CLIENT, at_the_printed_value())
     split = legs.split()
     assert split.currency == "CLP"
-    assert [split.currency_part, split.rates_part] == approx([7_291_133_323, 71_056_102], abs=1)
+    agrees(
+        "SW-56 IFRS split, CLP",
+        [split.currency_part, split.rates_part],
+        [7_291_133_323, 71_056_102],
+        1,
+        MANUAL,
+        "Reverses the sign of the currency part",
+    )
     assert legs.other.macaulay == approx(10.9, abs=0.05)
-    assert legs.other.duration_dv01 == approx(29.2e6, abs=0.05e6)
+    agrees(
+        "SW-58 DV01 of the peso leg, CLP",
+        legs.other.duration_dv01,
+        29.2e6,
+        0.05e6,
+        MANUAL,
+        "Prints 42,751,013, with the maturity as duration",
+    )
 
 
 def test_sw57_sw59_recouponing_by_the_peso_notional():
@@ -230,4 +254,11 @@ def test_sw57_sw59_recouponing_by_the_peso_notional():
     assert found.new_level == approx(36_767_654_805, abs=1)
     # The cash is rounded to 0.0001 UF, which is 3.6 pesos.
     assert found.cash * df * UF == approx(5_902_575_235, abs=2)
-    assert [found.funding_rate, found.rate_before_charge] == approx([7.98, 5.75], abs=0.005)
+    agrees(
+        "SW-59 funding rate of a recouponing, %",
+        [found.funding_rate, found.rate_before_charge],
+        [7.98, 5.75],
+        0.005,
+        MANUAL,
+        "Prints 7",
+    )

@@ -36,6 +36,7 @@ from ui.reports.table import Table
 _USUAL = [
     "id",
     "counterparty",
+    "product",
     "instrument",
     "side",
     "notional",

@@ -24,13 +24,13 @@ def _named(records: Sequence[Record]) -> str:
     return records[0].id if len(records) == 1 else f"{len(records):,} trades"
 
 
-def _market(desk: Desk) -> Market:
+def current_market(desk: Desk) -> Market:
     if desk.market is None or desk.is_stale:
         raise InputError("This needs a current market. See the Quotes pane")
     return desk.market
 
 
-def _saving(desk: Desk, news: str, write: Callable[[], object]) -> None:
+def saving(desk: Desk, news: str, write: Callable[[], object]) -> None:
     try:
         write()
     finally:
@@ -43,7 +43,7 @@ def cancel_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> Non
     reason, name = QLineEdit(), _named(records)
 
     def save() -> None:
-        _saving(desk, f"Cancelled {name}", lambda: cancel(desk.book, records, reason.text()))
+        saving(desk, f"Cancelled {name}", lambda: cancel(desk.book, records, reason.text()))
 
     about = "For a trade booked in error. Its value leaves the book with no cash, and for good."
     Form(
@@ -57,10 +57,10 @@ def cancel_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> Non
 
 
 def mature_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:
-    reason, name, market = QLineEdit("Matured"), _named(records), _market(desk)
+    reason, name, market = QLineEdit("Matured"), _named(records), current_market(desk)
 
     def save() -> None:
-        _saving(desk, f"Matured {name}", lambda: mature(desk.book, records, market, reason.text()))
+        saving(desk, f"Matured {name}", lambda: mature(desk.book, records, market, reason.text()))
 
     about = f"For trades whose last flow was paid by {market.date}."
     Form(parent, f"Mature {name}", {"Reason": reason}, save, about, "Mature").ask()
@@ -79,7 +79,7 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
 
     def fair() -> Payment:
         share = parse_number(percent.text())
-        return fair_payment(record, _market(desk), share, currency.value)
+        return fair_payment(record, current_market(desk), share, currency.value)
 
     def payment() -> Payment:
         if not cash.text().strip():
@@ -106,7 +106,7 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
         if when > today:
             raise InputError(f"{when} is after the market's date, {today}")
         news = f"Unwound {trimmed(share, 4)}% of {record.id}"
-        _saving(desk, news, lambda: unwind(desk.book, record, reason.text(), when, paid, share))
+        saving(desk, news, lambda: unwind(desk.book, record, reason.text(), when, paid, share))
 
     for signal in (percent.textChanged, cash.textChanged, currency.currentIndexChanged):
         signal.connect(echo_entry)

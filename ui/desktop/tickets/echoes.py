@@ -12,16 +12,16 @@ from pricing.valuation import Valuation
 from ui.reports.table import number, trimmed
 
 
-def _day(day: np.integer) -> str:
+def day_echo(day: np.integer) -> str:
     return f"{to_date(day):%a %Y-%m-%d}"
 
 
-def _common(valuation: Valuation, currency: str) -> dict[str, str]:
+def common_echo(valuation: Valuation, currency: str) -> dict[str, str]:
     facts, trade = valuation.book.facts, valuation.book.trades[0]
     return {
         "notional": f"{currency} {trimmed(trade.notional, 4)}",
-        "start": _day(facts.start[0]),
-        "end": _day(facts.end[0]),
+        "start": day_echo(facts.start[0]),
+        "end": day_echo(facts.end[0]),
         "rate": str(facts.rate_unit[0]),
     }
 
@@ -31,7 +31,7 @@ def swap_echo(valuation: Valuation) -> dict[str, str]:
     assert isinstance(swap, Swap)
     conventions = market.context.conventions
     quoted, other = legs = swap_legs(market.context, swap := spell_out(market.context, swap))
-    echo = _common(valuation, quoted.currency)
+    echo = common_echo(valuation, quoted.currency)
     echo["side"] = f"{quoted.index_name} + spread" if quoted.index else f"{quoted.currency} fixed"
     echo["rate"] = f"bp over {quoted.index_name}" if quoted.index else "% fixed"
     echo["other_rate"] = f"bp over {other.index_name}" if other.index else "% fixed"
@@ -77,7 +77,7 @@ def forward_echo(valuation: Valuation) -> dict[str, str]:
     forward = valuation.book.trades[0]
     assert isinstance(forward, FxForward)
     pair = valuation.market.context.conventions.pair(forward.instrument)
-    return _common(valuation, pair.first) | {
+    return common_echo(valuation, pair.first) | {
         "side": f"{pair.first} against {pair.second}",
         "start": "",
     }
@@ -86,7 +86,7 @@ def forward_echo(valuation: Valuation) -> dict[str, str]:
 def future_echo(valuation: Valuation) -> dict[str, str]:
     facts = valuation.book.facts
     period = f"{to_date(facts.start[0])} to {to_date(facts.end[0])}"
-    return _common(valuation, valuation.book.currency(0)) | {"contract": period}
+    return common_echo(valuation, valuation.book.currency(0)) | {"contract": period}
 
 
 def fra_echo(valuation: Valuation) -> dict[str, str]:
@@ -94,4 +94,4 @@ def fra_echo(valuation: Valuation) -> dict[str, str]:
     assert isinstance(fra, Fra)
     side = "pays the fixed rate" if fra.sign > 0 else "receives the fixed rate"
     index = fra_index(valuation.market.context, fra)
-    return _common(valuation, valuation.book.currency(0)) | {"side": side, "index": index}
+    return common_echo(valuation, valuation.book.currency(0)) | {"side": side, "index": index}

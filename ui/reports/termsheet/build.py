@@ -57,7 +57,8 @@ def term_sheet(given: Trade, market: Market, edition: Edition) -> Sheet:
         raise errors[0]
     subject = Subject(trade, found.deal, market, edition)
     describe, described = _PRODUCTS.get(trade.product, (describe_any, ()))
-    description, (tables, estimated) = describe(subject, trade), flow_tables(subject)
+    description = describe(subject, trade)
+    tables, estimated = description.tables or flow_tables(subject)
     # Today stands in for a trade date only where the trade is still to start.
     begun = subject.deal.start[0] < market.context.today
     terms = [

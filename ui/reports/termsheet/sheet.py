@@ -117,6 +117,8 @@ class Description:
     annex: int | None
     terms: Sequence[Line]
     legs: Sequence[Section] = ()
+    # As `flow_tables` gives them, where the trade's own flows are not the ones to show.
+    tables: tuple[list[Table], bool] | None = None
 
 
 def currency_name(code: str) -> str:

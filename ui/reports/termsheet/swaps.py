@@ -70,7 +70,7 @@ def describe_swap(subject: Subject, swap: Swap) -> Description:
     schedules = swap_schedules(context, [swap], legs, swap_lives(context, [swap], legs[0].rolling))
     columns = [
         _leg_terms(subject, swap, leg, len(schedule.start))
-        + _index_terms(subject, leg, schedule.start, schedule.end)
+        + index_terms(subject, leg, schedule.start, schedule.end)
         + _payment_terms(subject, leg)
         for leg, schedule in zip(legs, schedules, strict=True)
     ]
@@ -80,7 +80,7 @@ def describe_swap(subject: Subject, swap: Swap) -> Description:
         if any(value for _label, value in pair)
     ]
     title, annex = _kind(subject, legs)
-    terms = _terms(subject, swap, legs, max(len(each.start) for each in schedules))
+    terms = general_terms(subject, swap, legs, max(len(each.start) for each in schedules))
     section = Section(_("Legs"), rows, [leg_name(_, leg.name) for leg in legs])
     return Description(title, annex, lines(terms), [section])
 
@@ -98,7 +98,7 @@ def _kind(subject: Subject, legs: Sequence[Leg]) -> tuple[str, int]:
     return _("Interest rate swap %(pair)s", pair=pair), 3
 
 
-def _terms(subject: Subject, swap: Swap, legs: Sequence[Leg], periods: int) -> Terms:
+def general_terms(subject: Subject, swap: Swap, legs: Sequence[Leg], periods: int) -> Terms:
     _, conventions = subject.edition.language, subject.market.context.conventions
     rolling, codes = legs[0].rolling, [leg.currency for leg in legs]
     custom = swap.notionals or swap.amortisations
@@ -167,7 +167,7 @@ def _leg_terms(subject: Subject, swap: Swap, leg: Leg, periods: int) -> Terms:
     ]
 
 
-def _index_terms(subject: Subject, leg: Leg, starts: Days, ends: Days) -> Terms:
+def index_terms(subject: Subject, leg: Leg, starts: Days, ends: Days) -> Terms:
     _, context, terms = subject.edition.language, subject.market.context, leg.terms
     fixing, first, level = _fixing(subject, leg, starts[:1], ends[:1])
     stated = "; ".join(written(agreed(rate, "%"), _) for rate in terms.fixings or ())
