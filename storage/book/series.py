@@ -1,6 +1,6 @@
 """Named, dated series in the book: prices, yields, indices and past quotes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from math import isfinite
@@ -25,6 +25,35 @@ class Stored:
     # Of the latest import.
     source: str
     saved_at: str
+
+    @classmethod
+    def of(cls, name: str, values: Mapping[date, float], source: str = "") -> "Stored":
+        """The same of a series that is not in the book."""
+        return cls(name, len(values), min(values), max(values), values[max(values)], source, "")
+
+
+class HeldSeries(Mapping[str, Mapping[date, float]]):
+    """The book's series, each read when it is first wanted, with any `added` values over them."""
+
+    def __init__(
+        self, book: BookFile, added: Mapping[str, Mapping[date, float]] | None = None
+    ) -> None:
+        self._book, self._added = book, added or {}
+        self._names = dict.fromkeys([*series_names(book), *self._added])
+        self._read: dict[str, Mapping[date, float]] = {}
+
+    def __getitem__(self, name: str) -> Mapping[date, float]:
+        if name not in self._names:
+            raise KeyError(name)
+        if name not in self._read:
+            self._read[name] = {**_values(self._book, name), **self._added.get(name, {})}
+        return self._read[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def save_series(

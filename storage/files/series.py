@@ -1,9 +1,10 @@
 """Named, dated series: long, wide, or a grid of days by months."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
 from models.errors import InputError, listed
@@ -21,6 +22,7 @@ from storage.files.words import (
     is_missing,
     meaning,
 )
+from storage.files.writers import write_table
 
 _WANTED = "dated values. It needs a date column, then a name and a value, or a column per series"
 # The name of a series that has none.
@@ -81,6 +83,21 @@ def read_history(
     warnings = [*layout.table.warnings, *layout.table.swapped_dates(layout.date)]
     monthly = [name for name, each in series.items() if is_monthly(each)]
     return loaded(value, warnings + [f"{layout.table.grid}: {name} is monthly" for name in monthly])
+
+
+def renamed(
+    series: Mapping[str, Mapping[date, float]], name: str
+) -> Mapping[str, Mapping[date, float]]:
+    """A file's one series as `name`; or its several with `name` before each, as in CMT 5 Yr."""
+    if not (name := name.strip()):
+        return series
+    return {f"{name} {own}" if len(series) > 1 else name: each for own, each in series.items()}
+
+
+def write_history(path: Path | str, series: Mapping[str, Mapping[date, float]]) -> None:
+    """Long, since a series' name might read as something else in a header."""
+    rows = ((day, name, value) for name, each in series.items() for day, value in each.items())
+    write_table(path, ["date", "name", "value"], rows)
 
 
 def open_layout(source: Source, options: ReadOptions) -> Layout:

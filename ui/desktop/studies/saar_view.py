@@ -1,0 +1,146 @@
+"""Costa Rica's risk-adjusted open balance."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from models.errors import InputError
+from models.repos import Repo, RepoList
+from pricing.regulatory.saar import OpenBalance, open_balance, underlying_factor, with_trade
+from storage.book.database import BookFile
+from storage.regulation import load_regulation
+from ui.desktop.desk import Desk
+from ui.desktop.studies.kept_view import side_by_side
+from ui.desktop.studies.listing_grid import RowFields
+from ui.desktop.studies.listing_view import ListingView, Term
+from ui.desktop.widgets.basics import button, restyle, row
+from ui.desktop.widgets.chart import BarChart
+from ui.desktop.widgets.dialogs import Form, telling
+from ui.desktop.widgets.grid import Grid
+from ui.keeping.listings import series_for
+from ui.reports import saar
+from ui.reports.display import own_form
+from ui.reports.listings import parse_rates, rates_text
+from ui.reports.shorthand import parse_amount
+from ui.reports.table import EMPTY, Table, number, trimmed
+
+_TERMS = {
+    "date": Term("Date", "The day of the calculation", 10, placeholder="Today"),
+    "capital": Term(
+        "Base capital",
+        "Last month's, in colones",
+        13,
+        parse_amount,
+        write=lambda value: own_form(trimmed(value, least=2)),
+    ),
+    "fx": Term(
+        "Buying rates",
+        "In colones, like USD 503.40; EUR 588.15. Left empty, from series such as USDCRC",
+        13,
+        parse_rates,
+        "From series",
+        rates_text,
+    ),
+}
+_CLIENTS_DRAWN = 12
+_Outcome = tuple[OpenBalance, OpenBalance | None, list[Table]]
+
+
+class SaarView(ListingView[RepoList]):
+    def __init__(self, desk: Desk) -> None:
+        more = button("Try a trade…", self.ask_trade, "The effect of one more trade, not stored")
+        super().__init__(desk, RepoList, _TERMS, more)
+        # The trade that is being tried, and what was typed for it.
+        self.trial: Repo | None = None
+        self._typed = {"currency": "CRC"}
+        self.figures, self.factors, self.clients, self.rules = (Grid() for _ in range(4))
+        self.chart = BarChart()
+        self.keep = button("Add it to the list", self.keep_trial)
+        self.drop = button("Forget it", self.drop_trial)
+        summary = side_by_side(self.figures, self.chart)
+        self.tabs.addTab(summary, "Summary")
+        self.tabs.addTab(self.rows, "Term trades")
+        self.tabs.addTab(self.factors, "Factors by trade")
+        self.tabs.addTab(self.clients, "Concentration")
+        self.tabs.addTab(self.rules, "Factor tables")
+        self.lead.addLayout(row(self.keep, self.drop))
+        self.outputs += [self.figures, self.factors, self.clients, self.chart]
+        self.source.activated.connect(self.drop_trial)
+        desk.opened.connect(self.drop_trial)
+
+    def calculate(self) -> None:
+        repos, name, trial, rules = self.listing, self.source.value, self.trial, load_regulation()
+        self.rows.choices = {"category": list(rules.underlying)}
+        self.rules.show_table(saar.rules_table(rules))
+
+        def work(book: BookFile) -> _Outcome:
+            series = series_for(book, name)
+            found = open_balance(repos, date.today(), series, rules)
+            after = with_trade(found, trial, series) if trial else None
+            return found, after, saar.saar_report(found, after)
+
+        self.ask(self.desk.on_book(work), self._show, long=True)
+
+    def change(self, **changes: Any) -> None:
+        """A category that no table knows is refused where it is typed."""
+        rules, held = load_regulation(), set(self.listing.rows)
+        for trade in set(changes.get("rows", ())) - held:
+            underlying_factor(trade, rules)
+        super().change(**changes)
+
+    def fail(self, error: InputError) -> None:
+        self.wait()
+        self._fill([EMPTY] * 3)
+        self.present("No SAAR", [], [], error)
+
+    def _show(self, outcome: _Outcome) -> None:
+        found, after, tables = outcome
+        shown = after or found
+        first = saar.effect_table(found, after) if after else saar.saar_table(found)
+        clients = saar.clients_table(shown)
+        self._fill([first.without("key"), saar.factors_table(shown), clients])
+        self._draw(clients)
+        amount, verdict = number(shown.saar, 2), saar.verdict(shown)
+        if after:
+            headline = f"With one more trade, SAAR CRC {amount}. {verdict}"
+        else:
+            headline = f"SAAR CRC {amount} on {found.day}. {verdict}"
+        self.present(headline, tables, [])
+        restyle(self.headline, "role", "wrong" if shown.complies is False else "figure")
+
+    def _fill(self, tables: Sequence[Table]) -> None:
+        for grid, table in zip((self.figures, self.factors, self.clients), tables, strict=True):
+            grid.show_table(table)
+        self.chart.setVisible(len(tables[-1]) > 0)
+        self.keep.setVisible(self.trial is not None)
+        self.drop.setVisible(self.trial is not None)
+
+    def _draw(self, clients: Table) -> None:
+        largest = clients.where(np.arange(min(len(clients), _CLIENTS_DRAWN)))
+        groups = [f"Concentration {factor:g}" for factor in largest["concentration_factor"].values]
+        names = [name[:14] for name in largest["client"].values]
+        self.chart.show_bars(groups, names, largest["saar"].values, "SAAR of the largest clients")
+
+    def ask_trade(self) -> None:
+        fields = RowFields(RepoList, self._typed, self.rows.choices)
+
+        def submit() -> None:
+            trade, series = fields.row(), series_for(self.desk.book, self.source.value)
+            # Alone, so that what is wrong with it is said in the form.
+            open_balance(self.listing.but(rows=[trade]), date.today(), series, load_regulation())
+            self.trial, self._typed = trade, fields.texts
+            self.tabs.setCurrentIndex(0)
+            self.follow()
+
+        Form(self, "Try one more trade", fields, submit, verb="Try").ask()
+
+    def keep_trial(self) -> None:
+        with telling(self):
+            self.change(rows=[*self.listing.rows, self.trial])
+            self.drop_trial()
+
+    def drop_trial(self, *_: object) -> None:
+        self.trial = None
+        self.follow()

@@ -1,0 +1,150 @@
+"""The dated series that the book keeps: prices, yields, indices and past quotes."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication, QKeySequence
+
+from models.errors import InputError
+from pricing.regulatory.references import Series
+from storage.book.database import BookFile
+from storage.book.series import Stored, delete_series, list_series, load_series, save_series
+from storage.files import Pasted, Source, read_history, renamed, write_history
+from storage.regulation import ILLUSTRATIVE, example_series
+from ui.desktop.desk import Desk
+from ui.desktop.studies.dated_chart import DatedChart
+from ui.desktop.studies.exporting import export_report
+from ui.desktop.studies.kept_view import KeptView, line_of, side_by_side
+from ui.desktop.widgets.basics import CheckBox, LineEdit, action, button, row, stack, tipped
+from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.grid import Grid
+from ui.reports.series import series_table, summaries, values_table
+from ui.reports.table import EMPTY
+
+_MOST_DRAWN = 8
+_EXAMPLES = "This book has no series yet. These are illustrative: import a file to keep your own."
+
+
+class SeriesView(KeptView):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.grid, self.chart = Grid(by_rows=True), DatedChart()
+        self.outputs = [self.grid, self.chart]
+        self._stored: Sequence[Stored] = ()
+        self._is_own = False
+        self.delete = button("Delete…", self.remove, "Remove the chosen series from the book")
+        head = row(
+            button("Import…", self.open_file, "A table of dates, long or wide, gaps and all"),
+            button("Export…", self.save_file, "The chosen series, or all, to import again"),
+            self.delete,
+            None,
+            button("Report…", self.export, "The list, and the values of the chosen series"),
+        )
+        body = side_by_side(self.grid, self.chart)
+        stack(head, body, self.banner, owner=self, margin=2).setStretch(1, 1)
+        action(self.grid, "Paste", self.paste, QKeySequence.StandardKey.Paste)
+        action(self.grid, "Delete…", self.remove, QKeySequence.StandardKey.Delete)
+        self.grid.selectionModel().selectionChanged.connect(self._draw)
+
+    def refresh(self) -> None:
+        def work(book: BookFile) -> tuple[list[Stored], bool]:
+            own = list_series(book)
+            return own or summaries(example_series(ILLUSTRATIVE), "Illustrative"), bool(own)
+
+        self.ask(self.desk.on_book(work), self._show, long=True)
+
+    def _show(self, outcome: tuple[list[Stored], bool]) -> None:
+        if outcome[0] != self._stored:
+            self.grid.clearSelection()
+        self._stored, self._is_own = outcome
+        self.grid.show_table(series_table(self._stored))
+        self.settle(notes=[] if self._is_own else [_EXAMPLES])
+        self._draw()
+
+    def fail(self, error: InputError) -> None:
+        self._stored = ()
+        self.grid.show_table(EMPTY)
+        self.settle(error)
+
+    def _chosen(self) -> list[str]:
+        return [self._stored[line].name for line in self.grid.selected()[0]]
+
+    def _loaded(self, names: Sequence[str]) -> Series:
+        if self._is_own:
+            return load_series(self.desk.book, names)
+        return {name: example_series(ILLUSTRATIVE)[name] for name in names}
+
+    def _draw(self, *_: object) -> None:
+        chosen = self._chosen()
+        self.delete.setEnabled(self._is_own and bool(chosen))
+        names = chosen[:_MOST_DRAWN] or [each.name for each in self._stored[:1]]
+        try:
+            lines = [line_of(*each) for each in self._loaded(names).items()]
+        except InputError as error:
+            self.banner.say(error)
+        else:
+            self.chart.show_dated(lines, f"Choose up to {_MOST_DRAWN} series to chart")
+
+    def open_file(self, path: Path | None = None) -> None:
+        if path := path or file_to_open(self, "Import series"):
+            self._import(path, path.name)
+
+    def paste(self) -> None:
+        self._import(Pasted(QGuiApplication.clipboard().text()), "Pasted")
+
+    def _import(self, source: Source, origin: str) -> None:
+        """Nothing is stored until the user has seen what was read."""
+        with telling(self):
+            if not (read := read_asking(self, partial(read_history, source))):
+                return
+            series, preview, name = read[0].value, Grid(), LineEdit()
+            replace = CheckBox("Drop what the book holds of these series")
+            if not series:
+                raise InputError(f"{origin} has no values")
+
+            def show(*_: object) -> None:
+                table = series_table(summaries(renamed(series, name.text()), origin))
+                preview.show_table(table.without("source", "saved_at"))
+
+            def store() -> None:
+                self.desk.require_writable()
+                named = renamed(series, name.text())
+                changed = save_series(self.desk.book, named, origin, replace.isChecked())
+                self.desk.told.emit(
+                    f"Series stored: {len(named):,}. Earlier values changed: {changed:,}"
+                )
+                self.desk.days_changed.emit()
+
+            tip = "For a file's one series, or to go before each of many: CMT makes CMT 5 Yr"
+            fields = {"": preview, "Name": tipped(name, tip), "Replace": replace}
+            form = Form(self, "Import series", fields, store, verb="Import")
+            name.textChanged.connect(show)
+            show()
+            form.banner.say(notes=read[0].warnings)
+            form.resize(680, 360)
+            form.ask()
+
+    def remove(self) -> None:
+        names = self._chosen()
+
+        def submit() -> None:
+            self.desk.require_writable()
+            delete_series(self.desk.book, names)
+            self.grid.clearSelection()
+            self.desk.days_changed.emit()
+
+        if names and self._is_own:
+            about = f"Series to remove for good: {len(names):,}, starting with {names[0]}"
+            Form(self, "Delete series", {}, submit, about, "Remove").ask()
+
+    def save_file(self) -> None:
+        if path := file_to_save(self, "Export series", "series"):
+            with telling(self):
+                names = self._chosen() or [each.name for each in self._stored]
+                write_history(path, self._loaded(names))
+
+    def export(self) -> None:
+        with telling(self):
+            values = [values_table(self._loaded(names))] if (names := self._chosen()) else []
+            export_report(self, "series", [self.grid.table, *values])
