@@ -1,1 +1,1 @@
-"""What a counterparty may come to owe, and what that costs."""
+"""What a counterparty may come to owe the desk, and what that costs."""

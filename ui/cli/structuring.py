@@ -21,9 +21,11 @@ from pricing.structuring.prehedge import plan_hedge
 from pricing.structuring.recouponing import RESETS, recoupon
 from storage.files import write_trades
 from ui.cli.each import each_trade, ids_option
+from ui.cli.exposure_options import model_options, release_table
 from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, takes
 from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, warn
 from ui.reports import structuring as reports
+from ui.reports.exposure import by_key
 from ui.reports.table import Table, named_values
 
 _Command = Callable[..., None]
@@ -222,6 +224,8 @@ _each_swap = partial(
 )
 @click.option("--charge", default="", help="Kept by the desk: 5bp a year, or an amount.")
 @click.option("--cashflows", is_flag=True, help="Add the client's extra payments.")
+@click.option("--xva", is_flag=True, help="Add the XVA released, under the options that follow.")
+@model_options
 @_trades_out
 @json_option
 @takes(*TRADES)
@@ -231,8 +235,10 @@ def recoupon_command(
     by: str,
     charge: str,
     cashflows: bool,
+    xva: bool,
     trades_out: Path | None,
     as_json: bool,
+    **how: Any,
 ) -> None:
     """Each swap reset to no value: the cash released, and its cost."""
     margin, swaps = reports.read_charge(charge), []
@@ -249,6 +255,10 @@ def recoupon_command(
         }
         if flows:
             record["cashflows"] = flows[0].records()
+        if xva:
+            released = release_table(inputs, how, swap, found.swap)
+            record |= {"released": by_key(released), "notes": [*table.notes, *released.notes]}
+            flows.append(released)
         return record, [table, *flows]
 
     failures = _each_swap(inputs, ids, as_json, work)

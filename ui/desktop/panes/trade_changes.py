@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QWidget
 from models.errors import InputError
 from models.records import Payment, Record
 from models.tenors import parse_date
+from pricing.counterparty.charges import Change, left_after
 from pricing.curves.market import Market
 from storage.book.trades import unwind, versions
+from ui.desktop.counterparties.studies import ChargeLine, charging
 from ui.desktop.desk import Desk
 from ui.desktop.widgets.basics import Chooser, label, row, stack
 from ui.desktop.widgets.dialogs import Form
@@ -108,18 +110,28 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
         news = f"Unwound {trimmed(share, 4)}% of {record.id}"
         saving(desk, news, lambda: unwind(desk.book, record, reason.text(), when, paid, share))
 
+    def release() -> Callable[[], Change]:
+        rest = left_after(record.trade, parse_number(percent.text()))
+        return charging(desk, desk.market, record.trade, rest)
+
+    released = ChargeLine(desk, release)
+    percent.textChanged.connect(released.follow)
     for signal in (percent.textChanged, cash.textChanged, currency.currentIndexChanged):
         signal.connect(echo_entry)
     echo_entry()
     share, amount = QWidget(), QWidget()
     row(percent, left, owner=share)
     row(cash, currency, owner=amount)
-    fields = {"Share, %": share, "Cash received": amount, " ": echo, "Date": day, "Reason": reason}
+    fields = {"Share, %": share, "Cash received": amount, " ": echo, "Credit charge": released}
+    fields |= {"Date": day, "Reason": reason}
     trade = record.trade
     about = (
         f"{trade.instrument}, {trade.side} {trimmed(trade.notional, 2)} at {trimmed(trade.rate, 6)}"
     )
     Form(parent, f"Unwind {record.id}", fields, save, about, "Unwind").ask()
+    # An answer that comes now has no dialog to go to.
+    released.wait()
+    released.pause.stop()
 
 
 def show_versions(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:

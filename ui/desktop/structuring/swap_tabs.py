@@ -1,14 +1,17 @@
 """Ticket tabs that take a swap apart: by leg, and reset to no value."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
 from models.errors import InputError
 from models.swaps import Swap
+from pricing.counterparty.charges import Change
 from pricing.curves.views import currencies
 from pricing.structuring.legs import value_legs
 from pricing.structuring.recouponing import recoupon
+from ui.desktop.counterparties.studies import ChargeLine, charging
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
@@ -95,7 +98,9 @@ class RecouponView(Pane):
         self.open = button("Open the new swap", self._open, "With the cash as its upfront")
         self.outputs = [self.grid]
         head = row(label("Reset"), self.by, label("Charge"), self.charge, STRETCH)
-        stack(head, self.grid, row(self.shown, STRETCH, self.open), self.banner, owner=self)
+        self.released = ChargeLine(desk, self._release)
+        foot = row(self.shown, STRETCH, self.open)
+        stack(head, self.grid, self.released, foot, self.banner, owner=self)
         for changed in (self.by.currentIndexChanged, self.shown.currentIndexChanged):
             changed.connect(self.follow)
         self.charge.textChanged.connect(self.follow)
@@ -119,6 +124,17 @@ class RecouponView(Pane):
         restyle(self.charge, "wrong", field == "charge")
         name = "Reset" if field == "by" else str(field).replace("_", " ").capitalize()
         self.settle(f"{name}: {error.reason}" if error and field else "", list(figures.notes))
+        self.released.follow()
+
+    def wait(self) -> None:
+        super().wait()
+        self.released.wait()
+
+    def _release(self) -> Callable[[], Change] | None:
+        old = self._source(lambda quotation: quotation.trade)
+        if old is None or self.swap is None or self.is_stale:
+            return None
+        return charging(self.desk, self.desk.market, old(), self.swap)
 
     def _open(self) -> None:
         if self.swap and not self.is_stale:

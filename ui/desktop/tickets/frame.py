@@ -14,6 +14,7 @@ from models.trades import Trade
 from pricing.structuring.client_prices import DEALT_DECIMALS, dealt
 from storage.book.client_quotes import book_client_quote
 from storage.book.trades import add_trades, change
+from ui.desktop.counterparties.ticket_views import Terms, line_watch
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.tickets.drafts import keep_draft, load_draft
@@ -58,14 +59,17 @@ class Ticket(Pane):
         self._draft = QTimer(self, singleShot=True, interval=_DRAFT_AFTER_MS)
         self._draft.timeout.connect(self._keep_draft)
         self.form, self.strip = TicketForm(kind), ResultsStrip()
-        self.tabs = TicketTabs(desk, kind, self.source, self.dealt)
+        terms = Terms(lambda: self._solved, self.take_terms)
+        self.tabs = TicketTabs(desk, kind, self.source, self.dealt, terms)
+        self.credit = line_watch(desk, self.source)
         self.outputs = [*self.strip.labels]
         body = QSplitter(childrenCollapsible=False)
         body.addWidget(self.form)
         body.addWidget(self.tabs)
         body.setStretchFactor(1, 1)
         body.setSizes([self.form.minimumWidth(), 400])
-        stack(self._head(), body, self.banner, self._foot(), owner=self, margin=2).setStretch(1, 1)
+        parts = self._head(), body, self.banner, self.credit, self._foot()
+        stack(*parts, owner=self, margin=2).setStretch(1, 1)
         self.setFocusProxy(self.line)
 
         self.form.edited.connect(self._edited)
@@ -232,7 +236,7 @@ class Ticket(Pane):
 
     def wait(self) -> None:
         super().wait()
-        for view in self.tabs.views:
+        for view in (*self.tabs.views, self.credit):
             view.wait()
 
     def refresh(self) -> None:
@@ -256,7 +260,7 @@ class Ticket(Pane):
         can_save = bool(quotation) and not (self.desk.problem or self.desk.is_read_only)
         for control in (self.book, self.amend):
             control.setEnabled(can_save and self.entry != self._just_booked)
-        for view in self.tabs.views:
+        for view in (*self.tabs.views, self.credit):
             view.follow()
         if self._books_when_priced and not self.is_stale:
             self.book_it()

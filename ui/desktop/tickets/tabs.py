@@ -10,7 +10,7 @@ from models.trades import Trade
 from pricing.cashflows import cash_flows
 from pricing.collateral import under_each_collateral
 from pricing.risk.ladder import Risk
-from ui.desktop.counterparties import ticket_views
+from ui.desktop.counterparties.ticket_views import ChargeView, Terms
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.panes.risk_views import HedgeView, LadderView, ScenariosView, SummaryView
@@ -51,6 +51,7 @@ class TicketTabs(QTabWidget):
         kind: TicketKind,
         source: Source,
         dealt: Callable[[], Callable[[], Trade] | None],
+        terms: Terms,
     ) -> None:
         super().__init__()
 
@@ -74,12 +75,12 @@ class TicketTabs(QTabWidget):
                 "Client price": table(_client),
                 "Saved quotes": partial(SavedQuotesView, desk, dealt),
             },
+            "XVA": {"Credit charge": partial(ChargeView, desk, source, terms)},
             "Term sheet": {"Term sheet": partial(TermSheetView, desk, dealt)},
         }
-        for views in (kind.views, ticket_views.VIEWS):
-            for name, own in views.items():
-                made = {title: partial(view, desk, source) for title, view in own.items()}
-                groups[name] = groups.get(name, {}) | made
+        for name, own in kind.views.items():
+            made = {title: partial(view, desk, source) for title, view in own.items()}
+            groups[name] = groups.get(name, {}) | made
         groups["Term sheet"] = groups.pop("Term sheet")
         self.pages: dict[str, tuple[QTabWidget, _Page]] = {}
         for name, group in groups.items():
