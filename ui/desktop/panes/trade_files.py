@@ -1,5 +1,6 @@
 """Importing trades from a file or the clipboard. Nothing is stored until it has been seen."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -7,13 +8,15 @@ import numpy as np
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from storage.book.imports import import_trades, judge
+from storage.book.database import BookFile
+from storage.book.imports import Verdict, import_trades, judge
 from storage.book.trades import caught_up
-from storage.files import Pasted, Source, read_trades
+from storage.files import Loaded, Pasted, ReadOptions, Source, TradeRow, read_trades
 from ui.desktop.desk import Desk
 from ui.desktop.widgets.basics import LineEdit
 from ui.desktop.widgets.dialogs import Form, file_to_open, read_asking, telling
 from ui.desktop.widgets.grid import Grid
+from ui.desktop.widgets.waiting import waited
 from ui.keeping.trades import loose_notes, pin_records, vetted
 from ui.reports.life import import_summary, import_table
 
@@ -34,13 +37,17 @@ class TradeFiles:
     def _import(self, source: Source, name: str) -> None:
         desk, conventions = self._desk, self._desk.inputs.conventions
         desk.require_writable()
-        if not (read := read_asking(self._parent, partial(read_trades, source))):
+        reading, day = f"Reading {name}…", desk.inputs.quotes.date
+
+        def read_with(options: ReadOptions) -> Loaded[tuple[TradeRow, ...]]:
+            return waited(self._parent, reading, partial(read_trades, source, options))
+
+        if not (read := read_asking(self._parent, read_with)):
             return
-        rows = vetted(read[0].value, conventions, desk.inputs.quotes.date)
-        verdicts, market = (
-            judge(desk.book, rows, amending=True),
-            None if desk.is_stale else desk.market,
-        )
+        rows = waited(self._parent, reading, partial(vetted, read[0].value, conventions, day))
+        judging = desk.on_book(lambda book: judge(book, rows, amending=True))
+        verdicts = waited(self._parent, reading, judging)
+        market, holdings = None if desk.is_stale else desk.market, desk.inputs.holdings
         table, preview, reason = import_table(verdicts), Grid(by_rows=True), LineEdit()
         refused = np.asarray(table["fate"].values == "Refused", dtype=bool)
         preview.show_table(table, wrong=refused)
@@ -49,13 +56,16 @@ class TradeFiles:
         if any(verdict.fate == "amended" for verdict in verdicts):
             fields["Reason to amend"] = reason
 
-        def save() -> None:
-            with desk.book.writing():
-                done = import_trades(desk.book, rows, name, reason.text())
+        def store(why: str, book: BookFile) -> Sequence[Verdict]:
+            with book.writing():
+                done = import_trades(book, rows, name, why)
                 if market:
-                    holdings = desk.inputs.holdings
-                    records, _ = caught_up(desk.book, holdings.records, holdings.mark)
-                    pin_records(desk.book, records, market)
+                    pin_records(book, caught_up(book, holdings.records, holdings.mark)[0], market)
+            return done
+
+        def save() -> None:
+            storing = desk.on_book(partial(store, reason.text()))
+            done = waited(form, f"Importing {name}…", storing)
             desk.reload_trades()
             desk.told.emit(f"Imported: {import_summary(done)}")
 
