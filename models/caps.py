@@ -14,10 +14,14 @@ _Size = Annotated[Rate, Field(ge=0, le=100)]
 
 
 class Cap(Strip):
+    IS_ONE_OPTION: ClassVar[bool] = True
+
     product: Literal["cap"] = "cap"
 
 
 class Floor(Strip):
+    IS_ONE_OPTION: ClassVar[bool] = True
+
     product: Literal["floor"] = "floor"
 
 
@@ -40,6 +44,7 @@ class DigitalCap(WithDigitals):
     """Pays `payout` for each period that fixes above `rate`."""
 
     UNKNOWNS: ClassVar[tuple[str, ...]] = (*Strip.UNKNOWNS, "payout")
+    IS_ONE_OPTION: ClassVar[bool] = True
 
     product: Literal["digital-cap"] = "digital-cap"
     payout: _Size
@@ -49,6 +54,7 @@ class DigitalFloor(WithDigitals):
     """Pays `payout` for each period that fixes below `rate`."""
 
     UNKNOWNS: ClassVar[tuple[str, ...]] = DigitalCap.UNKNOWNS
+    IS_ONE_OPTION: ClassVar[bool] = True
 
     product: Literal["digital-floor"] = "digital-floor"
     payout: _Size
@@ -118,7 +124,7 @@ class RangeAccrual(WithDigitals):
     def _has_a_range(self) -> Self:
         if self.lower is None and self.upper is None:
             raise InputError("a range needs a lower barrier, an upper one or both", "upper")
-        for key in ("in_arrears", "fixings", "observation_shift"):
+        for key in ("in_arrears", "cms", "fixings", "observation_shift"):
             if getattr(self, key):
                 raise InputError("does not apply to a range accrual, which looks at each day", key)
         return self

@@ -43,6 +43,8 @@ class Strip(StatedVolatility, PremiumTrade):
     ORDER: ClassVar[tuple[str, ...]] = ()
     # With a swap inside it, a structure keeps a first period that has already fixed.
     IS_SWAP: ClassVar[bool] = False
+    # Whether only the seller ever pays, so that it is worth something at every strike.
+    IS_ONE_OPTION: ClassVar[bool] = False
 
     side: BuyOrSell
     rate: Level

@@ -11,6 +11,7 @@ import numpy as np
 from models.caps import PRODUCTS
 from models.errors import InputError
 from models.strips import Strip
+from pricing.arrays import round_half_away
 from pricing.context import Context
 from pricing.dates.days import day_number, to_date
 from pricing.linear.flows import Deal
@@ -29,7 +30,6 @@ _SHARED = attrgetter(
     *("end_of_month", "adjusted", "index", "day_count", "pay_lag", "decimals", "in_arrears"),
     *("observation_shift", "cms", "fixings", "settlement", "fx_fixing_lag", "quanto"),
 )
-_ONE_PART = ("cap", "floor", "digital-cap", "digital-floor")
 
 
 def strip_shape(trade: Strip) -> Hashable:
@@ -53,7 +53,7 @@ def strip_deal(context: Context, trades: Sequence[Strip], with_paid: bool) -> De
     if not with_paid:
         layout = layout.where(layout.periods.pay > context.today)
     # An option alone is worth something at every strike, so it has a par only against a premium.
-    has_par = np.array([t.product not in _ONE_PART or _owes(context, t) for t in trades])
+    has_par = np.array([not t.IS_ONE_OPTION or _owes(context, t) for t in trades])
     moved = parts_of(layout, RATE_STEP * has_par[layout.periods.trade]) if has_par.any() else ()
     leg = replace(layout.leg, currency=layout.currency)
     flows = [
@@ -74,7 +74,10 @@ def pin_strip(market: "Market", trade: Strip) -> Strip:
     layout = lay_out(market.context, [trade])
     # The end stays unadjusted, because the schedule rolls back from it.
     start, end = to_date(layout.lives.start[0]), to_date(layout.lives.end[0])
-    pinned = trade.but(start=start, end=end, first_period=bool(layout.keeps_first[0]))
+    decimals = market.context.conventions.currencies[layout.currency].decimals
+    payable = float(round_half_away(trade.premium, decimals))
+    first = bool(layout.keeps_first[0])
+    pinned = trade.but(start=start, end=end, first_period=first, premium=payable)
     return pin_premium(pinned, layout.spot)
 
 

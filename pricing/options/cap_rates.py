@@ -2,18 +2,22 @@
 each can still move."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from models.errors import InputError
 from pricing.arrays import Floats, Ints, Mask, ragged, running_sum, sum_by
 from pricing.context import Context
 from pricing.dates.days import Days
 from pricing.dates.schedules import Rolling, add_tenor
+from pricing.linear.convex_rates import arrears_inputs, cms_inputs, convex_fixings
+from pricing.linear.convexity import payment_tilt
 from pricing.linear.coupons import interest
 from pricing.linear.flows import Remark
-from pricing.linear.legs import Leg, Periods
+from pricing.linear.legs import PERCENT, Leg, Periods
+from pricing.linear.swaps import swap_deal
 from pricing.linear.term_rates import fixing_days, make_resets
 from pricing.terms import Terms
 
@@ -39,9 +43,12 @@ class Rates:
 
 def observe(context: Context, leg: Leg, periods: Periods) -> Rates:
     """The rate of each period, plus the period's own `rate`."""
-    size = len(periods.start)
     if leg.terms.cms or leg.terms.in_arrears:
-        raise NotImplementedError
+        try:
+            return _convex(context, leg, periods)
+        except InputError as error:
+            raise InputError(error.reason, error.field and "cms") from None
+    size = len(periods.start)
     rows, ones = np.arange(size), np.ones(size)
     unit = Periods(
         rows, periods.place, periods.start, periods.end, periods.pay, ones, ones, periods.rate
@@ -61,6 +68,33 @@ def observe(context: Context, leg: Leg, periods: Periods) -> Rates:
 
 def _natural(forward: Any) -> tuple[Any, None]:
     return forward, None
+
+
+def _convex(context: Context, leg: Leg, periods: Periods) -> Rates:
+    begins, days, fixings = convex_fixings(context, leg, periods)
+    years = np.maximum(context.years_to(days), 0)
+    rates = Rates(
+        fixings.value * PERCENT, fixings.due, _natural, (), (), days, years, years, fixings.remarks
+    )
+    if fixings.due.all():
+        return rates
+    # No swap is laid out in the past: a rate that has fixed borrows the dates of one to come.
+    rows = np.where(fixings.due, np.argmin(fixings.due), np.arange(len(days)))
+    if leg.terms.in_arrears:
+        growth, tenor = arrears_inputs(context, leg, begins[rows])
+        return replace(rates, read=_in_arrears, inputs=([growth],), parameters=(tenor,))
+    floating, annuity, model = cms_inputs(context, leg, swap_deal, begins[rows], periods.pay[rows])
+    return replace(rates, read=_swap_rate, inputs=(floating, annuity), parameters=model)
+
+
+def _in_arrears(growth: Any, tenor: Any) -> tuple[Any, Any]:
+    return (growth - 1) / tenor, tenor / growth
+
+
+def _swap_rate(floating: Any, annuity: Any, *model: Any) -> tuple[Any, Any]:
+    """The linear terminal swap rate model."""
+    rate = floating / annuity
+    return rate, payment_tilt(rate, *model)
 
 
 def _times(context: Context, leg: Leg, periods: Periods) -> tuple[Days, Floats, Floats]:

@@ -1,6 +1,6 @@
 """One cap or structure taken apart: by part, by period, and as its client sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,8 +25,9 @@ from pricing.valuation import Valuation
 
 # Those whose buyer has money lent at the floating rate. The others hedge a loan.
 _FOR_LENDERS = ("floor", "digital-floor", "range-accrual")
-# A payoff is drawn this far beyond its strikes, and read this near to each side of one.
-_BEYOND, _BESIDE = 0.02, 1e-9
+# In %: a payoff is drawn this far beyond its strikes, and read this near to each side of one.
+_BEYOND, _BESIDE = 2.0, 1e-7
+_BP_IN_PERCENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -144,42 +145,59 @@ def _caplets(market: Market, layout: Layout, part: Part) -> Caplets:
 
 @dataclass(frozen=True)
 class ClientPayoff:
-    """The client's all-in rate in the next period, against the fixing. All are in %."""
+    """The client's all-in rate in the next period, against the fixing. Rates are in %."""
 
-    # Whether the client pays it on a loan, or else earns it on a deposit.
+    parts: Sequence[Part]
+    # +1 if the client is the buyer.
+    client: int
+    # Whether the client pays the rate on a loan, or else earns it on a deposit.
     borrows: bool
-    fixing: Floats
-    unhedged: Floats
-    all_in: Floats
+    # Over the fixing, on that loan or deposit.
+    spread: float
     # The premium still to pay, as a yearly rate that the client bears.
     premium: float
-    # Infinite where there is no bound.
-    lowest: float
-    highest: float
+
+    def at(self, fixings: Floats) -> tuple[Floats, Floats]:
+        """The all-in rate, and the rate without the trade."""
+        paid = sum(part.pays(fixings * PERCENT) for part in self.parts) / PERCENT
+        gain, unhedged = self.client * paid - self.premium, fixings + self.spread
+        return unhedged - gain if self.borrows else unhedged + gain, unhedged
+
+    @property
+    def strikes(self) -> Floats:
+        return np.unique(np.round([part.strike / PERCENT for part in self.parts], 10))
+
+    @property
+    def corners(self) -> Floats:
+        """Straight lines between these fixings draw the whole payoff, jumps included."""
+        beside = (self.strikes[:, None] + _BESIDE * np.array([-1, 0, 1])).ravel()
+        return np.concatenate([self.strikes[:1] - _BEYOND, beside, self.strikes[-1:] + _BEYOND])
+
+    @property
+    def ladder(self) -> Floats:
+        """The strikes, among round fixings on both sides of them."""
+        low, high = np.floor(self.corners[0]), np.ceil(self.corners[-1])
+        return np.union1d(self.strikes, np.arange(low, high + 0.1, max((high - low) // 20, 0.5)))
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The lowest and highest all-in rates. Beyond the strikes the line is straight, so it is
+        bounded there only if it is flat."""
+        all_in, _ = self.at(self.corners)
+        ends = np.array([all_in[0] - all_in[1], all_in[-1] - all_in[-2]])
+        reached = [*all_in.round(6), *(np.inf * ends[np.abs(ends) > _BESIDE])]
+        return float(min(reached)), float(max(reached))
 
 
 def client_payoff(valuation: Valuation, spread: float = 0.0) -> ClientPayoff:
-    """`spread` is in bp, over the floating rate of the client's loan or deposit. A fixing is given
-    at each strike and just to each side, so straight lines between them draw the whole payoff."""
+    """`spread` is in bp, over the floating rate of the client's loan or deposit."""
     trade, layout = strip_of(valuation), _live(valuation)
     if not len(layout.periods.start):
         raise InputError("Every period has been paid")
     place = np.arange(len(layout.periods.start))
     begun = int((layout.periods.start < valuation.market.context.today).sum())
     parts = parts_of(layout.where(place == min(begun, place[-1])))
-    strikes = np.unique([part.strike for part in parts])
-    corners = (strikes[:, None] + _BESIDE * np.array([-1, 0, 1])).ravel()
-    fixing = np.concatenate([strikes[:1] - _BEYOND, corners, strikes[-1:] + _BEYOND])
-
     client, quote = -trade.sign, premium_quote(valuation)
-    premium = client * np.nan_to_num(quote.running(quote.agreed)) * BASIS_POINT
-    gain = client * sum(part.pays(fixing) for part in parts) - premium
+    premium = client * float(np.nan_to_num(quote.running(quote.agreed)))
     borrows = (client > 0) != (trade.product in _FOR_LENDERS)
-    unhedged = fixing + spread * BASIS_POINT
-    all_in = unhedged - gain if borrows else unhedged + gain
-    # Beyond the strikes the line is straight, so it is bounded there only if it is flat.
-    ends = np.array([all_in[0] - all_in[1], all_in[-1] - all_in[-2]])
-    reached = [*all_in.round(8), *(np.inf * ends[np.abs(ends) > _BESIDE])]
-    rates = (each / PERCENT for each in (fixing, unhedged, all_in))
-    bounds = (float(each / PERCENT) for each in (premium, min(reached), max(reached)))
-    return ClientPayoff(borrows, *rates, *bounds)
+    return ClientPayoff(parts, client, borrows, spread * _BP_IN_PERCENT, premium * _BP_IN_PERCENT)

@@ -8,6 +8,10 @@ import numpy as np
 
 from pricing.options.formulas import cumulative, density, option_value
 
+# SABR's far wings have no finite variance, so a smile counts for this many deviations each way.
+_REACH = 6
+_QUADRATURE = np.polynomial.legendre.leggauss(16)
+
 
 class Caplet(NamedTuple):
     # With any quanto adjustment.
@@ -19,15 +23,17 @@ class Caplet(NamedTuple):
     # +1 for a caplet, and −1 for a floorlet.
     way: Any
     tilt: Any
+    # The deviation at any other strike, where the smile gives it.
+    smile: Callable[[Any], Any] | None = None
 
 
 def value(caplet: Caplet) -> Any:
     """A payment that is not made at the rate's natural time weighs 1 + tilt × (rate − forward)."""
-    forward, strike, _, deviation, shift, way, tilt = caplet
+    forward, strike, _, deviation, shift, way, tilt, _ = caplet
     plain = option_value(forward, strike, deviation, shift, way)
     if tilt is None:
         return plain
-    return plain + tilt * ((strike - forward) * plain + way * _squared(caplet))
+    return plain + tilt * ((strike - forward) * plain + way * _replicated(caplet))
 
 
 def d1(caplet: Caplet) -> Any:
@@ -49,9 +55,32 @@ def _lifted(caplet: Caplet) -> tuple[Any, Any, Any]:
     return normal, high, np.maximum(level, 1e-300)
 
 
+def _replicated(caplet: Caplet) -> Any:
+    """The expected square of the payoff: twice the integral of the options beyond the strike.
+    That is its value at the money's volatility, plus what the smile adds to each option."""
+    if caplet.smile is None:
+        return _squared(caplet)
+    forward, flat = caplet.forward, caplet.smile(caplet.forward)
+    above = _REACH * flat * _lifted(caplet)[1]
+    room = np.minimum(caplet.shift, 1.0) + forward
+    low, high = forward - np.where(above.real < room.real, above, room), forward + above
+    near = np.where(
+        caplet.strike < low.real, low, np.where(caplet.strike > high.real, high, caplet.strike)
+    )
+    half = (np.where(caplet.way > 0, high, low) - near) / 2
+    nodes, widths = (each.reshape(-1, *[1] * np.ndim(forward)) for each in _QUADRATURE)
+    strikes = near + half * (1 + nodes)
+    smiling, plain = (
+        option_value(forward, strikes, deviation, caplet.shift, caplet.way)
+        for deviation in (caplet.smile(strikes), flat)
+    )
+    added = caplet.way * half * (widths * (smiling - plain)).sum(axis=0)
+    return _squared(caplet._replace(deviation=flat)) + 2 * added
+
+
 def _squared(caplet: Caplet) -> Any:
-    """The expected square of the payoff."""
-    forward, strike, _, deviation, _, way, _ = caplet
+    """The same at one volatility."""
+    forward, strike, _, deviation, _, way, *_ = caplet
     (normal, high, _), d = _lifted(caplet), way * d1(caplet)
     gain, level, step = way * (forward - strike), high + strike - forward, way * deviation
     bachelier = (gain**2 + deviation**2) * cumulative(d) + gain * deviation * density(d)
@@ -71,13 +100,19 @@ class Formula:
     figure: Callable[[Caplet], Any]
     read: Callable[..., tuple[Any, Any]]
     inputs: int
+    any_strike: bool
 
-    def __call__(self, smile: Callable[[Any], Any], shift: Any, *given: Any) -> Any:
+    def __call__(self, smile: Callable[..., Any], shift: Any, *given: Any) -> Any:
         strike, way, root_time, drift, *own = given[self.inputs :]
         forward, tilt = self.read(*given[: self.inputs], *own)
-        vol = smile(forward)
+        vol, quoted = smile(forward), forward
+
+        def deviation_at(level: Any) -> Any:
+            return smile(quoted, level) * root_time
+
         if drift.any():
             normal = np.isinf(shift)
             lifted = forward + np.where(normal, 0.0, shift)
             forward = forward + np.where(normal, -drift * vol, lifted * np.expm1(-drift * vol))
-        return self.figure(Caplet(forward, strike, vol, vol * root_time, shift, way, tilt))
+        others = deviation_at if self.any_strike else None
+        return self.figure(Caplet(forward, strike, vol, vol * root_time, shift, way, tilt, others))

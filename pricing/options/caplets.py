@@ -13,6 +13,7 @@ from models.strips import Strip
 from pricing.arrays import Floats, Ints, Mask, distinct, distinct_rows, sum_by, take
 from pricing.context import Context
 from pricing.dates.day_counts import year_fraction
+from pricing.linear.convex_rates import cms_swap
 from pricing.linear.coupons import by_rate
 from pricing.linear.flows import Flows, Remark
 from pricing.linear.legs import PERCENT, Leg, Periods
@@ -21,7 +22,7 @@ from pricing.options.cap_parts import Part
 from pricing.options.cap_periods import Layout
 from pricing.options.cap_rates import Rates, each_day, gathered, matches, observe
 from pricing.options.caplet_formulas import Caplet, Formula
-from pricing.options.smiles import Smile, caplet_smile, stated_smile
+from pricing.options.smiles import Smile, caplet_smile, stated_smile, swaption_smile
 from pricing.terms import Payoff, Terms
 
 # The move in a trade's rate that its slope is measured over.
@@ -71,12 +72,13 @@ class Looks:
             *(each[rate] for each in rates.parameters),
         )
         inputs = tuple([gathered(terms, rate) for terms in sums] for sums in rates.inputs)
+        formula = Formula(figure, rates.read, len(inputs), smile.any_strike)
         notes = [
             Remark.note(text, np.unique(self.period[look[np.isin(case, cases)]]))
             for text, cases in smile.notes
         ]
         return (
-            smile.payoff(Formula(figure, rates.read, len(inputs)), inputs, parameters),
+            smile.payoff(formula, inputs, parameters),
             case,
             notes,
         )
@@ -85,7 +87,13 @@ class Looks:
         if self.layout.trades[0].vol is not None:
             return stated_smile(self.layout.trades, trade)
         expiry = np.maximum(self.rates.expiry[rate], self.context.today)
-        return caplet_smile(self.context, self.leg.index_name, expiry, strike)
+        if not (cms := self.leg.terms.cms):
+            return caplet_smile(self.context, self.leg.index_name, expiry, strike)
+        instrument, tenor = (
+            cms_swap(self.context, self.leg).instrument,
+            np.full(len(rate), cms.years),
+        )
+        return swaption_smile(self.context, instrument, expiry, tenor, strike)
 
 
 def _volatility_of(trades: Sequence[Strip]) -> Ints:

@@ -29,7 +29,7 @@ class PremiumQuote:
         return value / self.discount
 
     def percent(self, value: float) -> float:
-        return self.upfront(value) / self.notional / PERCENT
+        return value / self.notional / PERCENT
 
     def running(self, value: float) -> float:
         return value / self.annuity

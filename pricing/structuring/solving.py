@@ -78,6 +78,12 @@ def option_margin(quote: PremiumQuote, margin: Margin) -> float:
     return margin.size * quote.annuity
 
 
+def usual_unknown(trade: Trade, market: Market) -> str:
+    """The rate; but the premium of an option that no strike makes worth nothing."""
+    has_premium = isinstance(trade, PremiumTrade) and "premium" in trade.UNKNOWNS
+    return "premium" if has_premium and np.isnan(priced(trade, market).par[0]) else "rate"
+
+
 def solve(
     trade: _Trade, market: Market, unknown: str = "rate", margin: Margin = NO_MARGIN
 ) -> _Trade:
@@ -97,6 +103,10 @@ def solve(
         if unknown == "fx":
             raise InputError("does not apply: both legs are in one currency", unknown)
         raise InputError("is left out of this trade. Give it any level to start from", unknown)
+    if trade.product == "fx-option" and unknown == "rate":
+        # Far from spot, its value is flat in the strike.
+        pair = market.context.conventions.pair(trade.instrument)
+        trade = _with(trade, unknown, start := market.spot(pair.first, pair.second))
     search = _Search(trade, market, unknown, target)
     level = search.near(start)
     if np.isnan(level) and high - low <= _WIDEST:

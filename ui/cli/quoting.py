@@ -8,17 +8,31 @@ import click
 
 from models.base import look_up
 from models.errors import InputError
+from models.premium import PremiumTrade
 from models.trades import Trade
 from pricing.structuring import solving
 from pricing.structuring.client_prices import client_quote, dealt
+from pricing.valuation import Valuation
 from storage.book.client_quotes import book_client_quote, load_client_quotes, save_client_quote
 from storage.files import TradeRow, write_quotes, write_trades
 from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, describe, takes
 from ui.cli.output import fail_if, json_option, out_option, print_json, print_table, show, warn
+from ui.reports.caps import premium_table
 from ui.reports.quick_entry import EXAMPLE, read_line
 from ui.reports.quoting import client_quotes_table, client_table
 from ui.reports.shorthand import parse_margin
-from ui.reports.table import named_values
+from ui.reports.table import Cell, Table, named_values
+
+
+def _quoted(valuation: Valuation, margin: solving.Margin) -> tuple[Table, dict[str, Cell]]:
+    """An option is quoted by its premium, and anything else by its rate."""
+    if not isinstance(valuation.book.trades[0], PremiumTrade):
+        table = client_table(valuation, margin)
+        return table, named_values(table)
+    table = premium_table(valuation, margin)
+    units = {"percent": "percent", "running": "bp", "upfront": "upfront"}
+    others = {f"{row['key']}_{units[key]}": row[key] for row in table.records() for key in units}
+    return table, named_values(table) | others
 
 
 @click.command()
@@ -27,7 +41,7 @@ from ui.reports.table import named_values
     "--for",
     "unknown",
     type=click.Choice([*solving.UNKNOWNS, "value"]),
-    help="Else the rate, unless the line gives one.",
+    help="Else the rate, or the premium of a lone option; nothing if the line gives a rate.",
 )
 @click.option("--margin", help="What the desk earns: 5bp, or an amount such as 20mm.")
 @click.option("--trades-out", type=FILE, help="Write the solved trades, ready to import.")
@@ -48,11 +62,8 @@ def solve(
         raise click.UsageError("--save needs --db")
     typed = read_line(line, inputs.conventions) if line else None
     rows = [TradeRow("", "the line", typed.trade, None)] if typed else inputs.rows
-    unknown = unknown or ("value" if typed and typed.has_rate else "rate")
-    key, target = (
-        "" if unknown == "value" else unknown,
-        solving.Margin(*parse_margin(margin or (typed.margin if typed else ""))),
-    )
+    unknown = unknown or ("value" if typed and typed.has_rate else None)
+    target = solving.Margin(*parse_margin(margin or (typed.margin if typed else "")))
     market = inputs.market if typed else inputs.valuation.market
     records: list[dict[str, Any]] = []
     solved: list[Trade] = []
@@ -61,16 +72,15 @@ def solve(
         try:
             if row.trade is None:
                 raise row.error or InputError("cannot be read")
+            key = "" if unknown == "value" else unknown or solving.usual_unknown(row.trade, market)
             trade = solving.solve(row.trade, market, key, target) if key else row.trade
-            table = client_table(solving.priced(trade, market), target)
+            table, figures = _quoted(solving.priced(trade, market), target)
             solved.append(dealt(trade, market, key))
         except InputError as error:
             records.append({"id": row.id, "error": str(error)})
             failures.append(describe(row, error))
             continue
-        records.append(
-            {"id": row.id, **named_values(table), "trade": solved[-1].terms(), "notes": table.notes}
-        )
+        records.append({"id": row.id, **figures, "trade": solved[-1].terms(), "notes": table.notes})
         if not as_json:
             level = f": {key} {getattr(solved[-1], key):,}" if key else ""
             print_table(

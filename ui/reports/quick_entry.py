@@ -31,12 +31,23 @@ _MEANINGS: dict[tuple[str, str], str] = {
     ("frequency", "6M"): "semi semestral",
     ("frequency", "1Y"): "annual anual",
     ("collateral", "none"): "nocsa sincsa",
+    ("product", "cap"): "cap techo",
+    ("product", "floor"): "floor piso",
+    ("product", "collar"): "collar",
+    ("right", "payer"): "payer pagadora",
+    ("right", "receiver"): "receiver receptora",
 }
 _WORDS = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
 _PARTY = re.compile(r"\s(?:vs|with|con|for|para)\s+(.+)$", re.IGNORECASE)
 # Here m is months, so millions are mm.
 _WHEN = re.compile(r"(\d+[ymwd]x?)+|\d+x1|\d{4}-\d\d-\d\d")
 EXAMPLE = "rec 5y camara 10bn @ 4.85"
+_OPTION_EXAMPLES = {
+    "cap": "buy 5y camara cap 10bn @ 5.5",
+    "floor": "buy 5y camara floor 10bn @ 4",
+    "collar": "sell 5y camara collar 10bn @ 4/6",
+    "swaption": "buy 1y5y camara payer 10bn @ 5.5",
+}
 
 
 @dataclass(frozen=True)
@@ -73,13 +84,18 @@ def read_line(text: str, conventions: Conventions) -> Line:
         )
         if not given
     ]
-    is_forward = terms.get("side") in ("buy", "sell")
+    if "right" in terms and terms.setdefault("product", "swaption") != "swaption":
+        raise InputError("The line names two products")
+    is_option = "product" in terms
+    is_forward = not is_option and terms.get("side") in ("buy", "sell")
     instrument = _instrument(names, conventions, is_forward) if names else None
     if lacking or len(whens) > 2:
         fault = f"needs {' and '.join(lacking)}" if lacking else "has more than two tenors"
         raise InputError(
             f"The line {fault}, as in: {EXAMPLE}. Here 10m is months, and 10mm millions"
         )
+    if is_option:
+        return _option(terms | {"instrument": instrument}, whens)
     if "rate" in terms:
         terms["rate"] = (parse_level if is_forward else parse_number)(terms["rate"])
     margin = terms.pop("margin", "")
@@ -87,6 +103,23 @@ def read_line(text: str, conventions: Conventions) -> Line:
     product = "fx-forward" if is_forward else "swap"
     trade = make_trade({"product": product, "instrument": instrument, "rate": 1.0, **terms})
     return Line(trade, "rate" in terms, margin)
+
+
+def _option(terms: dict[str, Any], whens: list[str]) -> Line:
+    """A collar gives its floor's strike and then its cap's; a swaption, its expiry first."""
+    product, margin = terms["product"], terms.pop("margin", "")
+    example, strikes = _OPTION_EXAMPLES[product], terms.pop("rate", "").split("/")
+    keys = ("floor_rate", "rate") if product == "collar" else ("rate",)
+    if terms["side"] not in ("buy", "sell"):
+        raise InputError(f"An option is bought or sold, as in: {example}")
+    if len(strikes) != len(keys) or not all(strikes):
+        raise InputError(f"Give every strike after @, as in: {example}")
+    if product == "swaption" and len(whens) < 2:
+        raise InputError(f"Give the expiry and the swap's tenor, as in: {example}")
+    terms |= dict(zip(keys, map(parse_number, strikes), strict=True))
+    first = "expiry" if product == "swaption" else "start"
+    terms |= dict(zip(("end", first), reversed(whens), strict=False))
+    return Line(make_trade(terms), True, margin)
 
 
 def _meaning(word: str) -> tuple[str, Any] | None:

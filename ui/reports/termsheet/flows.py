@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.strips import Strip
 from pricing.cashflows import flow_batches
 from pricing.dates.days import to_date
 from pricing.linear.discounting import settle
 from ui.reports.language import Language
 from ui.reports.table import Cell, Column, Table, texts
 from ui.reports.termsheet.sheet import Subject, agreed, currency_name
+
+_PREMIUMS = ("option premium", "running")
 
 
 class _Figure(NamedTuple):
@@ -57,7 +60,13 @@ class _Stream(NamedTuple):
 
 
 def leg_name(_: Language, leg: str) -> str:
-    names = {"quoted": _("Leg 1"), "other": _("Leg 2"), "fee": _("Upfront payment")}
+    names = {
+        "quoted": _("Leg 1"),
+        "other": _("Leg 2"),
+        "fee": _("Upfront payment"),
+        "option premium": _("Premium"),
+        "running": _("Running premium"),
+    }
     return names.get(leg) or _(leg.capitalize())
 
 
@@ -101,7 +110,8 @@ def _rows(subject: Subject) -> Iterator[tuple[_Stream, _Row]]:
                 # A balance that is all repaid earns at no rate.
                 rate = _Figure(table.rate[at], at in unfixed) if table.notional[at] else None
                 row = replace(row, notional=_Figure(table.notional[at], linked), rate=rate)
-            yield _Stream("fee" if is_fee else flows.leg, flows.currency, sign), row
+            fee = "option premium" if flows.leg == "premium" else "fee"
+            yield _Stream(fee if is_fee else flows.leg, flows.currency, sign), row
 
 
 def _joined(rows: Sequence[_Row], lagged: bool) -> list[_Row]:
@@ -180,15 +190,20 @@ def _table(
     columns = [column for column in columns if any(value is not None for value in column.values)]
 
     payer, payee = subject.payer(stream.sign), subject.payer(-stream.sign)
+    alone = (
+        sum(each.name not in _PREMIUMS for each in streams) == 1 and stream.name not in _PREMIUMS
+    )
     title = _(
         "%(leg)s: paid by %(payer)s, in %(currency)s",
-        leg=leg_name(_, stream.name) if len(streams) > 1 else _("Settlement amount"),
+        leg=_("Settlement amount") if alone else leg_name(_, stream.name),
         payer=payer,
         currency=currency_name(stream.currency),
     )
     cells = [value for column in columns for value in column.values]
     amounts = [cell(each) for row in rows for each in (row.interest, row.principal)]
-    either_way = len(streams) == 1 or any(isinstance(each, float) and each < 0 for each in amounts)
+    one_way = isinstance(subject.trade, Strip) and subject.trade.IS_ONE_OPTION
+    negative = any(isinstance(each, float) and each < 0 for each in amounts)
+    either_way = negative or (alone and not one_way)
     leg = getattr(subject.trade, stream.name, None)
     netted = stream.name == "other" and len({subject.paid_in(s.currency) for s in streams}) == 1
     notes = {
