@@ -15,6 +15,7 @@ from storage.book.database import BookFile
 from storage.book.documents import documents, put, save_settings
 from storage.book.markets import load_quotes, save_fixings, save_quotes
 from storage.book.trades import add_trades, caught_up
+from storage.counterparties import sample_directory, store_directory
 from storage.files import read_fixings, read_quotes, read_trades
 
 # Raise it when a sample gains instruments or trades.
@@ -84,6 +85,7 @@ def fill_with_sample(book: BookFile, sample: Sample, conventions: Conventions) -
         save_quotes(book, [_beside_stored(book, day) for day in sample.quotes(conventions)])
         held = {record.id for record in caught_up(book)[0]}
         add_trades(book, [trade for trade in sample.trades() if trade.id not in held], "Sample")
+        store_directory(book, sample_directory(sample.name))
 
 
 def _is_filled(book: BookFile) -> bool:

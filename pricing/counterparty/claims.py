@@ -49,8 +49,8 @@ class Claims:
         bonds = tuple(b._replace(day=b.day[kept], frozen=b.frozen[kept]) for b in self.bonds)
         return Claims(self.row[kept], self.value[kept], self.pay[kept], bonds, self.basis)
 
-    def until(self, last: Days) -> "Claims":
-        """With nothing moving after `last`, one day a claim."""
+    def until(self, last: Days | int) -> "Claims":
+        """With nothing moving after `last`."""
         bonds = tuple(bond._replace(frozen=np.minimum(bond.frozen, last)) for bond in self.bonds)
         return replace(self, bonds=bonds)
 
@@ -78,7 +78,7 @@ def currency_of(context: Context, curve: Curve) -> str | None:
 def _bonds(context: Context, factors: Iterable[Factor], discounted: bool) -> Iterator[Bond]:
     """Before the discount factor come pairs: a growth in one currency, or a forward in two."""
     left = [(code, each) for each in factors if (code := currency_of(context, each.curve))]
-    if discounted or (len(left) % 2 and left[-1][1].power == 1):
+    if (discounted and left) or (len(left) % 2 and left[-1][1].power == 1):
         code, last = left.pop()
         yield Bond(code, True, 1, last.day, last.day)
     while len(left) > 1:

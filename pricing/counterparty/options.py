@@ -1,7 +1,7 @@
 """Options on a path. Each is valued by its own pricer's formula, on the path's forwards, at
 today's volatility for its strike over the time that is left."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,10 +66,10 @@ class Option:
             left, _ = compounded_times(start - years, end - years)
             share = np.where(whole > 0, left / whole, years == 0)
             vol = (self.vol[live] * np.sqrt(share))[..., None]
-            worth = self.function(lambda _: vol, parameters[0], *given, *parameters[1:])
+            worth = self.function(lambda *_: vol, parameters[0], *given, *parameters[1:])
             if np.isnan(worth).any():
                 # A Gaussian rate can fall below where a lognormal volatility has a value.
-                sure = self.function(lambda _: 0 * vol, parameters[0], *given, *parameters[1:])
+                sure = self.function(lambda *_: 0 * vol, parameters[0], *given, *parameters[1:])
                 return np.where(np.isnan(worth), sure, worth)
             return worth
 
@@ -96,6 +96,12 @@ def is_option(payoff: Payoff) -> bool:
     return isinstance(payoff.function, WithSmile)
 
 
+def own_inputs(payoff: Payoff) -> tuple[Sequence[Terms], ...]:
+    """Without those that give its volatility."""
+    function = payoff.function
+    return payoff.inputs[: function.inputs] if isinstance(function, WithSmile) else payoff.inputs
+
+
 def option_of(
     market: Market, terms: Terms, outer: Claims, first_row: int
 ) -> tuple[Option, list[Claims], int]:
@@ -103,21 +109,24 @@ def option_of(
     option reads, on rows from `first_row`, and the first row that is still free."""
     payoff, today = terms.payoff, market.context.today
     assert isinstance(payoff, Payoff) and terms.case is not None
-    size, function, count = len(payoff), payoff.function, len(payoff.inputs)
+    size, function, count = len(payoff), payoff.function, len(own_inputs(payoff))
     parameters, vol = payoff.parameters, None
     if isinstance(function, WithSmile):
-        vol, count = _volatility(market, payoff, function), function.inputs
+        vol = _volatility(market, payoff, function)
         parameters, function = parameters[: 1 + function.parameters], function.function
     pay = np.zeros(size, dtype=np.int64)
     np.maximum.at(pay, terms.case, outer.pay)
     inputs = first_row + np.arange(count * size).reshape(count, size)
     read = [
         (rows, claims_of(market, each, pay[each.row], None))
-        for rows, sums in zip(inputs, payoff.inputs, strict=False)
+        for rows, sums in zip(inputs, own_inputs(payoff), strict=True)
         for each in filter(len, sums)
     ]
     start, end = _fixing_days([each for _, each in read], pay)
-    claims = [replace(each.until(end[each.row]), row=rows[each.row]) for rows, each in read]
+    claims = [
+        replace(each.until(end[each.row]), row=rows[each.row]).where(np.flatnonzero(each.pay))
+        for rows, each in read
+    ]
     first, weight = distinct_rows([terms.case, outer.row])
     weights = first_row + inputs.size + np.arange(len(first))
     owners = outer.row[first]

@@ -1,87 +1,133 @@
 """From trades to what is simulated of them, naming whatever is approximated or left out."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from models.exercisable import OnSwap
+from models.swaps import Swap
 from models.trades import Trade
-from pricing.arrays import Ints
+from pricing.arrays import Floats, Ints
 from pricing.compiling import Batch, batches
 from pricing.counterparty.claims import Claims, claims_of
-from pricing.counterparty.options import Exercise, Option, is_option, option_of
+from pricing.counterparty.options import Exercise, Option, is_option, option_of, own_inputs
+from pricing.counterparty.swap_options import SwapOption, swap_options
 from pricing.curves.market import Market
+from pricing.dates.days import Days
 from pricing.linear.discounting import settle, settled_amounts
 from pricing.linear.flows import Flows
 from pricing.terms import Payoff, Terms
 
 _MARGINED = "Left out, as futures are settled every day"
-_UNMODELLED = "Left out, as their products are not simulated"
+_UNMODELLED = "Left out, as credit derivatives are not simulated"
 _OPTIONS = "Options revalued at today's volatility for their strike"
-_CONVEX = "Approximated with today's convexity adjustment"
+_CMS = "CMS rates approximated with today's convexity adjustment"
+_BERMUDAN = "Bermudan rights approximated by their most valuable European"
 
 
 class Positions:
     """`rows[i]` is the row that trade i counts toward. Options read further rows, after those."""
 
     def __init__(self, trades: Sequence[Trade], rows: Ints, market: Market, home: str) -> None:
-        self.trades, self.market, self.home = trades, market, home
-        self.size = int(rows.max(initial=0)) + 1
+        self.trades, self.rows, self.market, self.home = trades, rows, market, home
+        self.size = int(rows.max()) + 1
         self.claims: list[Claims] = []
         self.options: list[Option | Exercise] = []
         self.left_out = np.zeros(len(trades), dtype=bool)
         # The trades that each remark is about.
         self.remarks: dict[str, set[int]] = defaultdict(set)
         for batch in batches(market.context, trades, {}):
-            if reason := _refusal(batch):
+            model = trades[batch.rows[0]]
+            on_swap = isinstance(model, OnSwap) and getattr(model, "delivery", "") != "cash"
+            flows = [each for each in batch.deal.flows if not (on_swap and each.kind == "option")]
+            if reason := _refusal(flows, market):
                 self.left_out[batch.rows] = True
                 self.remarks[reason].update(batch.rows.tolist())
-            else:
-                self._add(batch, rows[batch.rows])
+                continue
+            for each in flows:
+                self._add_flows(batch, each)
+            for at in batch.rows.tolist() if on_swap else ():
+                assert isinstance(trade := trades[at], OnSwap)
+                for option in swap_options(market, trade):
+                    self._add_swap_option(batch, at, option)
 
-    def _add(self, batch: Batch, rows: Ints) -> None:
-        for flows, terms, claims in self._claims(batch):
-            owners = flows.trade[terms.row]
-            claims = replace(claims, row=rows[owners])  # noqa: PLW2901
+    def _add_flows(self, batch: Batch, flows: Flows) -> None:
+        market, settlement = self.market, settle(self.market.context, flows)
+        amounts = settled_amounts(market.context, flows, settlement)
+        for terms in filter(len, batch.discounting.present(flows, settlement, amounts)):
+            owners = batch.rows[flows.trade[terms.row]]
+            claims = self._at_home(batch, terms, flows.pay[terms.row], self.rows[owners])
             if not isinstance(payoff := terms.payoff, Payoff):
                 self.claims.append(claims)
-            elif _is_slight(flows, payoff):
-                held = payoff.values(self.market.evaluate(list(payoff.sums), payoff.size))
-                self.claims.append(replace(claims, value=claims.value * held[terms.case]))
+            elif not is_option(payoff):
+                # It only corrects a growth that is simulated anyway, as a lookback's does.
+                held = _today(market, payoff)[terms.case]
+                self.claims.append(replace(claims, value=claims.value * held))
+            elif isinstance(self.trades[owners[0]], Swap) and len(own_inputs(payoff)) == 2:
+                self._add_option(replace(terms, payoff=_held_convexity(market, payoff)), claims)
+                self.remarks[_CMS].update(owners.tolist())
             else:
-                option, read, self.size = option_of(self.market, terms, claims, self.size)
-                self.options.append(option)
-                self.claims += read
-                remark = _CONVEX if option.vol is None else _OPTIONS
-                self.remarks[remark].update(batch.rows[owners].tolist())
+                self._add_option(terms, claims)
+                self.remarks[_OPTIONS].update(owners.tolist())
 
-    def _claims(self, batch: Batch) -> Iterator[tuple[Flows, Terms, Claims]]:
-        """In the home currency."""
-        context, discounting = self.market.context, batch.discounting
-        basis = discounting.collateral, discounting.share
+    def _add_option(self, terms: Terms, outer: Claims) -> None:
+        option, read, self.size = option_of(self.market, terms, outer, self.size)
+        self.options.append(option)
+        self.claims += read
+
+    def _add_swap_option(self, batch: Batch, at: int, held: SwapOption) -> None:
+        row = int(self.rows[at])
+
+        def on(target: int, present: Iterable[Terms]) -> list[Claims]:
+            return [
+                self._at_home(batch, terms, terms.factors[-1].day, np.full(len(terms), target))
+                for terms in filter(len, present)
+            ]
+
+        outer = self._at_home(batch, held.option, np.array([held.pay]), np.array([row]))
+        self._add_option(held.option, outer)
+        self.claims += on(row, held.extension)
+        self.remarks[_BERMUDAN if held.approximate else _OPTIONS].add(at)
+        if swap := on(self.size, held.swap):
+            last = max(int(each.pay.max()) for each in swap)
+            self.claims += swap + [
+                replace(each.until(held.start), row=each.row + 1, pay=np.full_like(each.pay, last))
+                for each in swap
+            ]
+            self.options.append(Exercise(held.pay, held.sign, row, self.size, self.size + 1))
+            self.size += 2
+
+    def _at_home(self, batch: Batch, terms: Terms, pay: Days, rows: Ints) -> Claims:
+        basis = batch.discounting.collateral, batch.discounting.share
+        claims = claims_of(self.market, terms, pay, basis)
         rate = self.market.spot(batch.deal.currency, self.home)
-        for flows in batch.deal.flows:
-            settlement = settle(context, flows)
-            amounts = settled_amounts(context, flows, settlement)
-            for terms in filter(len, discounting.present(flows, settlement, amounts)):
-                claims = claims_of(self.market, terms, flows.pay[terms.row], basis)
-                yield flows, terms, replace(claims, value=claims.value * rate)
+        return replace(claims, row=rows, value=claims.value * rate)
 
 
-def _refusal(batch: Batch) -> str:
-    surfaces = batch.discounting.context.surfaces
-    for flows in batch.deal.flows:
+def _refusal(deal: Sequence[Flows], market: Market) -> str:
+    for flows in deal:
         if flows.kind == "future":
             return _MARGINED
         for terms in flows.undiscounted():
             sources = {source for factor in terms.factors for source, _ in factor.curve.weights}
-            if sources & set(surfaces) or not isinstance(terms.payoff, Payoff | None):
+            on_survival = sources & set(market.context.surfaces)
+            if on_survival or not isinstance(terms.payoff, Payoff | None):
                 return _UNMODELLED
     return ""
 
 
-def _is_slight(flows: Flows, payoff: Payoff) -> bool:
-    """Whether it only corrects a growth that is simulated anyway, as a lookback's does."""
-    growing = any(terms.payoff is payoff and terms.factors for terms in flows.projected)
-    return growing and not is_option(payoff)
+def _today(market: Market, payoff: Payoff) -> Floats:
+    return payoff.values(market.evaluate(list(payoff.sums), payoff.size))
+
+
+def _swap_rate(floating: Any, annuity: Any, adjustment: Any) -> Any:
+    return floating / annuity + adjustment
+
+
+def _held_convexity(market: Market, cms: Payoff) -> Payoff:
+    """To replicate a CMS rate on every path would take a hundred times as long."""
+    plain = Payoff(_swap_rate, own_inputs(cms), (np.zeros(len(cms)),))
+    return replace(plain, parameters=(_today(market, cms) - _today(market, plain),))

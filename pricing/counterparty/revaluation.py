@@ -91,6 +91,7 @@ class _Layout:
         is_open = np.full(len(point), _is_plain(claims))
         loads: list[tuple[Floats, Ints]] = []
         net = np.zeros(len(point))
+        currency = 0
         for code, converted, power, due, frozen in claims.bonds:
             currency = codes.index(code)
             place = diffusion.place(np.minimum(day, frozen[claim]))
