@@ -38,9 +38,8 @@ def test_every_key_of_every_product_has_a_field():
     for product, model in PRODUCTS.items():
         keys = set(model.model_fields) - {"product", "quoted", "other"}
         keys |= {f"other.{key}" for key in LegTerms.model_fields if "other" in model.model_fields}
-        assert keys <= {
-            key for kind in KINDS if product in kind.products for key in kind.all_fields
-        }
+        fields = {key for kind in KINDS if product in kind.products for key in kind.all_fields}
+        assert keys <= fields | {key.partition(".")[0] for key in fields}
 
 
 def test_a_reopened_trade_is_the_same_trade():

@@ -59,6 +59,8 @@ class TicketKind:
     # Tabs of its own, and the usual ones that do not apply to it.
     views: TicketViews = field(default_factory=dict)
     without: Sequence[str] = ()
+    # The tab that it opens on, if not the first.
+    first_view: str = ""
     # From the trade's risk and the usual figures, the ones to show.
     figures: Callable[[Risk, Figures], Figures] = lambda risk, usual: usual
     # What it solves for when it opens on a preset; empty to value the terms as they are.
@@ -75,7 +77,9 @@ class TicketKind:
 
     def keys_of(self, product: str) -> set[str]:
         """The fields that apply to one of the ticket's products."""
-        keys = PRODUCTS[product or self.product].model_fields
+        if not product:
+            return set(self.all_fields)
+        keys = PRODUCTS[product].model_fields
         return {key for key in self.all_fields if key.partition(".")[0] in keys}
 
     @property

@@ -91,6 +91,8 @@ class TicketTabs(QTabWidget):
                     inner.addTab(self.pages[title][1], title)
             if inner.count():
                 self.addTab(inner, name)
+        if kind.first_view:
+            self._bring_forward(kind.first_view)
 
     @property
     def views(self) -> list[Pane]:
@@ -98,7 +100,10 @@ class TicketTabs(QTabWidget):
         return [page.view for _, page in self.pages.values() if page.view]
 
     def show_view(self, title: str) -> Pane:
+        return self._bring_forward(title).built()
+
+    def _bring_forward(self, title: str) -> Page:
         inner, page = self.pages[title]
         inner.setCurrentWidget(page)
         self.setCurrentWidget(inner)
-        return page.built()
+        return page

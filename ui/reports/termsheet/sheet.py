@@ -95,7 +95,8 @@ class Subject:
         return self.parties[bool(sign > 0)]
 
     def leg_sign(self, leg: str) -> int:
-        return self.trade.sign if leg in ("quoted", "protection") else -self.trade.sign
+        received = leg in ("quoted", "protection", "bond", "recovery")
+        return self.trade.sign if received else -self.trade.sign
 
     def decimals(self, currency: str) -> int:
         return self.market.context.conventions.currencies[currency].decimals
