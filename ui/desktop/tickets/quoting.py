@@ -102,7 +102,8 @@ def quote(kind: TicketKind, entry: Entry, market: Market) -> Quotation:
     risk = risk_of(valuation)
     echo = kind.echo(valuation)
     if entry.unknown:
-        echo[f"{entry.unknown} hint"] = trimmed(getattr(trade, entry.unknown), 6, 2)
+        solved = trimmed(getattr(trade, entry.unknown), 6, 2)
+        echo[f"{entry.unknown} hint"] = echo.get(f"{entry.unknown} solved", solved)
     figures = kind.figures(risk, _figures(risk))
     return Quotation(trade, risk, figures, echo, list(valuation.book.notes[0]), margin)
 
