@@ -44,7 +44,8 @@ OPENING = (
 )
 CLOSING = (*PREMIUM[:2], VOLATILITY[0], AMORTISATION, *PARTY)
 MORE = (
-    *VOLATILITY[1:],
+    replace(VOLATILITY[1], label="Volatility type"),
+    replace(VOLATILITY[2], label="Volatility shift, %"),
     level("call_spread", "Call spread, bp", "The gap between the two strikes of a digital", "2"),
     PREMIUM[2],
     Field(

@@ -32,10 +32,13 @@ def _echo(valuation: Valuation) -> dict[str, str]:
     layout = lay_out(valuation.market.context, [trade])
     leg, periods = layout.leg, len(layout.periods.start) + int(not layout.keeps_first[0])
     counted = "1 period" if periods == 1 else f"{periods} periods"
+    premium = trimmed(trade.premium, money_decimals(valuation))
     echo = common_echo(valuation, layout.currency) | {
         "side": "the client sells" if trade.sign > 0 else "the client buys",
         "rate": _RATES.get(trade.product, f"% on {leg.index_name}"),
-        "premium": f"{layout.currency} {trimmed(trade.premium, money_decimals(valuation))}",
+        "premium": f"{layout.currency} {premium}" if trade.premium else "",
+        "premium solved": premium,
+        "quoted.index": "option" if trade.IS_ONE_OPTION else "net",
         "vol": "" if trade.vol is None else "bp a year" if trade.vol_type == "normal" else "%",
         "first_period": "Included" if layout.keeps_first[0] else "Left out",
         "index": leg.index_name,
@@ -69,7 +72,11 @@ def _figures(risk: Risk, usual: Figures) -> Figures:
     par = {"par": usual["par"]} if usual["par"][1] else {}
     if not strip_of(valuation).IS_ONE_OPTION:
         mid = par | {"mid": mid["mid"]}
-    return {"npv": usual["npv"], **mid, "margin": margin, "dv01": usual["dv01"]}
+    risks = {"dv01": usual["dv01"]}
+    if vega := sum(risk.by_surface.values()):
+        tip = "The change in value if every quoted volatility rises by 1 of its unit"
+        risks["vega"] = "Vega", number(vega, decimals), tip
+    return {"npv": usual["npv"], **mid, "margin": margin, **risks}
 
 
 def _views(first: TicketViews) -> TicketViews:
@@ -110,8 +117,9 @@ CAP = TicketKind(
     presets=cap_presets.CAPS,
     echo=_echo,
     unknowns={**_PREMIUMS, "rate": "Strike", "floor_rate": "Floor strike", "payout": "Payout"},
-    views=_views({"Value": {"Caplets": CAPLETS, "Parts": PARTS}}),
+    views=_views({"Caplets": {"Caplets": CAPLETS, "Parts": PARTS}}),
     figures=_figures,
+    first_view="Caplets",
     first_unknown="premium",
     seeds={"rate": 5.0, "floor_rate": 4.0, "payout": 1.0},
 )
@@ -148,7 +156,8 @@ STRUCTURE = replace(
         "outside_rate": "Outside coupon",
         **_PREMIUMS,
     },
-    views=_views({"Value": {"Parts": PARTS, "Caplets": CAPLETS}}),
+    views=_views({"Parts": {"Parts": PARTS, "Caplets": CAPLETS}}),
+    first_view="Parts",
     first_unknown="rate",
     seeds={"rate": 5.0, "lower": 4.0, "upper": 6.0, "participation": 50.0},
 )

@@ -123,6 +123,7 @@ def describe_strip(subject: Subject, trade: Strip) -> Description:
     )
     general[_("Settlement")] = phrases.settlement(subject, layout.currency)
     levels = {key: getattr(trade, key, None) for key in _LEVELS}
+    levels["penalty"] = levels["penalty"] or None
     terms: Terms = [
         *phrases.sides(subject),
         (_("Notional"), subject.money(trade.notional, layout.currency)),
@@ -133,7 +134,7 @@ def describe_strip(subject: Subject, trade: Strip) -> Description:
         (_("Reference exchange rate"), phrases.payment_rates(subject, layout.currency)),
     ]
     sections = [
-        Section(_("Yearly rate paid for each period"), lines(_payoff(subject, trade))),
+        Section(_("Payments"), lines(_payoff(subject, trade))),
         Section(_("Floating rate"), lines(_floating(subject, trade, layout))),
     ]
     title = f"{_(_TITLES[trade.product])} {currency_name(layout.currency)}"
@@ -154,6 +155,7 @@ def _payoff(subject: Subject, trade: Strip) -> Iterator[tuple[str, str]]:
     for region, paid in _PAYOFFS[trade.product]:
         nothing = paid == _PENALTY and not levels["penalty"]
         yield _(region, **words), _(_NOTHING if nothing else paid, **words)
+    yield _("Calculation"), _("Each rate is yearly, on the period's outstanding notional")
     if trade.product == "range-accrual":
         yield _("Days counted"), _("Calendar days, each at its latest fixing. A barrier is inside")
     elif "upper" in trade.ORDER:
