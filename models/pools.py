@@ -35,7 +35,9 @@ class Member(NamedTuple):
     weight: float = 1.0
 
 
-class Default(NamedTuple):
+class Suffered(NamedTuple):
+    """A default that has happened."""
+
     # Among the members, from zero.
     place: int
     # In %.
@@ -74,7 +76,7 @@ class Pool(Value):
 
     @property
     def members(self) -> list[Member]:
-        listed = self._listed
+        listed = self.listed
         columns = zip(
             self.names or [self.instrument] * listed,
             self.spreads or [self.spread] * listed,
@@ -86,14 +88,14 @@ class Pool(Value):
 
     @property
     def size(self) -> int:
-        return self.count or self._listed
+        return self.count or self.listed
 
     @property
-    def defaults(self) -> list[Default]:
+    def suffered(self) -> list[Suffered]:
         """In the order that they were settled."""
         days = self.default_dates or [None] * len(self.defaulted)
         given = zip(self.defaulted, self.final_prices, days, strict=True)
-        found = (Default(place - 1, price, day) for place, price, day in given)
+        found = (Suffered(place - 1, price, day) for place, price, day in given)
         return sorted(found, key=lambda each: each.settles or date.min)
 
     def currency(self, conventions: Conventions) -> str:
@@ -109,7 +111,7 @@ class Pool(Value):
         )
 
     @property
-    def _listed(self) -> int:
+    def listed(self) -> int:
         return max(1, *map(len, (self.names, self.spreads, self.recoveries, self.weights)))
 
     @model_validator(mode="after")
@@ -128,7 +130,7 @@ class Pool(Value):
         for one, many in (("instrument", "names"), ("spread", "spreads"), ("recovery", "recoveries")):
             if getattr(self, many) and getattr(self, one) not in (None, ""):
                 raise InputError(f"cannot be given as well as {one}", many)
-        listed = self._listed
+        listed = self.listed
         for key in ("names", "spreads", "recoveries", "weights"):
             if (given := len(getattr(self, key))) not in (0, listed):
                 raise InputError(f"has {given} entries, and another list has {listed}", key)

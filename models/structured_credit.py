@@ -1,6 +1,7 @@
 """Baskets, tranches, notes on credit, and swaps that are tied to a name."""
 
-from typing import Annotated, Literal, Self
+from datetime import date
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -19,6 +20,10 @@ MAX_POOL_YEARS = 30
 Price = Annotated[Rate, Field(gt=0, le=1_000)]
 
 
+def _ended(end: object, event: CreditEvent) -> bool:
+    return isinstance(end, date) and end < event.date
+
+
 class PoolTrade(Pool, Trade):
     PRICING_KEYS = POOL_PRICING_KEYS
 
@@ -27,10 +32,13 @@ class PoolTrade(Pool, Trade):
     end: When
     frequency: PremiumFrequency = parse_tenor("3M")
 
+    def limits(self, key: str) -> tuple[float, float]:
+        return (0.0, 100.0) if key == "correlation" else super().limits(key)
+
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
         """A curve that stands in for several names does not say which of them defaulted."""
         places = [place for place, member in enumerate(self.members) if member.name == name]
-        if len(places) != 1 or places[0] + 1 in self.defaulted:
+        if len(places) != 1 or places[0] + 1 in self.defaulted or _ended(self.end, event):
             return None
         return self.with_default(places[0], event.price, event.settles)
 
@@ -58,23 +66,19 @@ class Basket(PoolSwap):
     """Protection on the `nth` default. The notional is that of the heaviest name."""
 
     product: Literal["basket"] = "basket"
-
-    def _check_layer(self) -> None:
-        for key in ("attachment", "detachment"):
-            if getattr(self, key):
-                raise InputError("applies to a tranche, not to a basket", key)
-        super()._check_layer()
+    # These are no keys of a basket.
+    attachment: ClassVar[float] = 0.0  # type: ignore[misc]
+    detachment: ClassVar[None] = None  # type: ignore[misc]
+    base_points: ClassVar[tuple[()]] = ()  # type: ignore[misc]
+    base_correlations: ClassVar[tuple[()]] = ()  # type: ignore[misc]
 
 
 class Tranche(PoolSwap):
     """Protection on the pool's losses between two points. The notional is the tranche's."""
 
     product: Literal["tranche"] = "tranche"
-
-    def _check_layer(self) -> None:
-        if self.detachment is None:
-            raise InputError("is required, in % of the pool", "detachment")
-        super()._check_layer()
+    detachment: Share
+    nth: ClassVar[int] = 1  # type: ignore[misc]
 
 
 class Note(PoolTrade):
@@ -134,7 +138,7 @@ class VanishingSwap(LinkedSwap):
     devaluation: Annotated[Rate, Field(ge=-100, lt=100)] = 0.0
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or self.default_date:
+        if name != self.reference_name or self.default_date or _ended(self.end, event):
             return None
         return self.but(default_date=event.date)
 
@@ -152,7 +156,7 @@ class SwappedBond(LinkedSwap):
     final_price: Share | None = None
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or self.default_date:
+        if name != self.reference_name or self.default_date or _ended(self.end, event):
             return None
         return self.but(default_date=event.settles, final_price=event.price)
 

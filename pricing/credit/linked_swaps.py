@@ -19,6 +19,8 @@ from pricing.linear.swaps import swap_deal
 from pricing.terms import Terms
 
 BOND = "bond"
+# The first exchange of principal may roll a few days past an unadjusted start.
+_SETTLED_WITHIN = 7
 
 
 def plain_deal(context: Context, swap: LinkedSwap, with_paid: bool) -> Deal:
@@ -31,7 +33,7 @@ def plain_deal(context: Context, swap: LinkedSwap, with_paid: bool) -> Deal:
 
 def name_model(context: Context, swap: LinkedSwap, flows: Sequence[Flows]) -> PoolModel | None:
     """Of the name's default by each payment to come. None if there is none, or it has defaulted."""
-    days = np.unique(np.concatenate([[context.today], *(each.pay for each in flows)]))
+    days = np.unique(np.concatenate([[context.today], *(d for f in flows for d in (f.start, f.end, f.pay))]))
     if swap.default_date or days[-1] <= context.today:
         return None
     if any(terms.payoff for each in flows for terms in each.projected):
@@ -64,7 +66,7 @@ def swapped_bond_deal(context: Context, swap: SwappedBond, with_paid: bool) -> D
         raise InputError(reason, "instrument")
     # The swap hands the bond's flows on, so they are those of its other leg, reversed.
     bond = [replace(each.scaled(-1), leg=BOND) for each in deal.flows if each.leg == "other"]
-    bought = [_purchase(each, deal) for each in bond]
+    bought = [(f.pay < deal.start[0] + _SETTLED_WITHIN) & (f.kind == "principal") for f in bond]
     owed = [only(each, ~its) for each, its in zip(bond, bought, strict=True)]
     flows = [
         only(each, its).scaled(swap.issue_price * PERCENT)
@@ -80,24 +82,18 @@ def swapped_bond_deal(context: Context, swap: SwappedBond, with_paid: bool) -> D
         owed += [_final_payment(context, swap, each, day) for each in coupons]
     elif model := name_model(context, swap, owed):
         owed += [forgone(context, each, model) for each in owed]
-        owed += [_recoveries(context, each, model) for each in coupons]
+        owed += [_recoveries(context, each, model, deal.start[0]) for each in coupons]
         notes += model.notes
     return replace(deal, flows=[*deal.flows, *flows, *owed], notes=notes)
 
 
-def _purchase(flows: Flows, deal: Deal) -> np.ndarray:
-    """Which of the bond's flows is the principal that is paid for it."""
-    lent = flows.known * np.sign(flows.known[-1:].sum()) < 0
-    return np.asarray((flows.kind == "principal") & lent & (flows.pay <= deal.start[0] + 7))
-
-
-def _recoveries(context: Context, coupons: Flows, model: PoolModel) -> Flows:
-    live = only(coupons, coupons.pay > context.today)
+def _recoveries(context: Context, coupons: Flows, model: PoolModel, bought: int) -> Flows:
+    """The holder bears a default from today, even before the bond is paid for."""
+    live = only(coupons, coupons.end > context.today)
     assert live.notional is not None
-    amounts, opens = Terms(np.arange(len(live.pay)), live.notional), np.roll(live.pay, 1)
-    # A period's risk runs from the payment before it, or else from today.
-    opens[:1] = model.days[max(np.searchsorted(model.days, live.start[:1].sum(), "right") - 1, 0)]
-    return contingent_on(live, RECOVERED, recovered(model, amounts, opens, live.pay))
+    opens = np.where(live.start > max(bought, context.today), live.start, context.today)
+    amounts = Terms(np.arange(len(live.pay)), live.notional)
+    return contingent_on(live, RECOVERED, recovered(model, amounts, opens, live.end))
 
 
 def _final_payment(context: Context, swap: SwappedBond, coupons: Flows, day: int) -> Flows:

@@ -17,7 +17,7 @@ from pricing.credit.pool_model import PoolModel
 from pricing.credit.pools import Standing, check_life, pool_currency, standing_of
 from pricing.curves.recipes import Curve, discount_curve
 from pricing.dates.day_counts import year_fraction
-from pricing.dates.days import to_date
+from pricing.dates.days import Days, to_date
 from pricing.dates.schedules import Rolling, Schedule, make_schedule
 from pricing.linear.coupons import by_rate, interest
 from pricing.linear.flows import Deal, Flows, RefusedError
@@ -89,7 +89,7 @@ def _curve(context: Context, note: Note, issue: Issue) -> Curve:
     return discount_curve(context, issue.leg.currency, note.collateral, note.collateral_share)
 
 
-def _life(context: Context, issue: Issue) -> np.ndarray:
+def _life(context: Context, issue: Issue) -> Days:
     if issue.start < context.today:
         raise InputError("is required once the note has been issued, in %", "at_risk")
     return np.array([issue.start, issue.end])
@@ -137,11 +137,9 @@ def _coupons(
 def _repayments(context: Context, note: Note, issue: Issue) -> list[Flows]:
     """Of the credit-linked principal, given the defaults suffered."""
     blows, size, end = issue.standing.blows, note.sign * note.notional, np.array([issue.end])
-    counts = (blows.day >= issue.start) & (blows.day <= issue.end)
-    days = np.full(len(counts), issue.end) if isinstance(note, GuaranteedNote) else blows.day
+    days = np.maximum(blows.day, issue.end) if isinstance(note, GuaranteedNote) else blows.day
+    counts = (days >= issue.start) & (blows.day <= issue.end)
     currency, salvaged = issue.leg.currency, size * (blows.written - blows.lost)
-    if isinstance(note, GuaranteedNote):
-        counts = blows.day <= issue.end
     return [
         payments(context, "quoted", "principal", currency, end, size * blows.left(end)),
         payments(context, RECOVERED, "principal", currency, days, salvaged * counts),

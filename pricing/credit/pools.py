@@ -59,7 +59,7 @@ class Standing:
 
 
 def standing_of(pool: Pool) -> Standing:
-    members, defaults = pool.members, pool.defaults
+    members, defaults = pool.members, pool.suffered
     scale = (max if pool.detachment is None else sum)([member.weight for member in members])
     alive = {at: each._replace(weight=each.weight / scale) for at, each in enumerate(members)}
     losses = np.array([alive.pop(d.place).weight * (1 - d.final_price * PERCENT) for d in defaults])
