@@ -110,6 +110,12 @@ class GuaranteedNote(Note):
     def is_open_ended(self) -> bool:
         return self.start is None or self.at_risk is None
 
+    @property
+    def split(self) -> tuple[float, float]:
+        """The amounts in the guarantee and at risk, once the share is known."""
+        at_risk = self.notional * (self.at_risk or 0) / 100
+        return self.notional - at_risk, at_risk
+
 
 class LinkedSwap(Swap):
     reference_name: CreditName = ""

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.base import look_up
+from models.conventions import QUOTED_COLLATERAL
 from models.errors import InputError
 from models.leveraged_notes import Cppi
 from models.tenors import parse_tenor
@@ -13,7 +15,7 @@ from pricing.credit.pools import check_life
 from pricing.credit.sampling import Estimate, batches, days_back, estimate
 from pricing.credit.schedule import own_maturity
 from pricing.curves.market import Market
-from pricing.curves.recipes import discount_curve
+from pricing.curves.views import curve_points
 from pricing.dates.days import Days, add_months
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.risk.scenarios import Progress, no_progress
@@ -27,10 +29,8 @@ VALUE_QUANTILES = (0.95, 0.5, 0.05)
 class CppiRun:
     """Values are per unit of notional."""
 
-    note: Cppi
     exposure: float
     annual_return: Estimate
-    median_return: float
     redemption: Estimate
     cash_out: Estimate
     # The value today of what the bank adds when the note falls through its floor.
@@ -58,11 +58,13 @@ class _Plan:
 
 def simulate_cppi(note: Cppi, market: Market, progress: Progress = no_progress) -> CppiRun:
     context, today = market.context, market.context.today
-    end, curve = own_maturity(today, note.end), discount_curve(context, note.currency)
+    end = own_maturity(today, note.end)
+    look_up(context.conventions.currencies, note.currency, "currency", "currency")
     check_life(context, today, end)
     paydays, reviews = (days_back(today, end, step) for step in (parse_tenor("1Y"), note.frequency))
     days = np.union1d(paydays, reviews)
-    discount, coupons = np.exp(market.log_discount(curve, days)), np.zeros(len(days))
+    curve = curve_points(market, f"{note.currency}@{QUOTED_COLLATERAL}", days)
+    discount, coupons = curve.df, np.zeros(len(days))
     whole = paydays[1:] - add_months(paydays[1:], -12)
     shares = np.minimum(np.diff(paydays) / whole, 1)
     coupons[np.searchsorted(days, paydays[1:])] = note.coupon * PERCENT * shares
@@ -82,13 +84,9 @@ def simulate_cppi(note: Cppi, market: Market, progress: Progress = no_progress) 
     amounts[:, -1] += final
     returns = annual_returns(amounts, (paydays[1:] - today) / YEAR)
     band = np.searchsorted(RETURN_BOUNDS[1:], returns / PERCENT, "right")
-    last = max(int(days_[-1]) for name, days_ in market.grid.days.items() if name in dict(curve.weights))
-    beyond = (f"{note.currency} rates are extrapolated to the note's maturity",) * (end > last + 7)
     return CppiRun(
-        note=note,
         exposure=float(_target(note, np.ones(1), plan.floor[0])[0]),
         annual_return=estimate(returns),
-        median_return=float(np.median(returns)),
         redemption=estimate(final),
         cash_out=estimate(out),
         gap=estimate(gaps),
@@ -97,7 +95,7 @@ def simulate_cppi(note: Cppi, market: Market, progress: Progress = no_progress) 
         days=days,
         floor=plan.floor,
         values=values,
-        notes=(*curve.notes, *beyond),
+        notes=tuple(curve.notes),
     )
 
 

@@ -12,7 +12,7 @@ from pricing.arrays import Floats, sum_by
 from pricing.booking import pin
 from pricing.cashflows import cash_flows
 from pricing.credit.linked_swaps import name_model, plain_deal
-from pricing.credit.pool_analysis import inputs_of, view_of
+from pricing.credit.pool_analysis import NOTHING_AT_RISK, inputs_of, view_of
 from pricing.curves.market import Market
 from pricing.curves.recipes import discount_curve
 from pricing.dates.days import Days, to_date
@@ -36,6 +36,8 @@ class Outcomes:
     outlay: float
     # The value of what it will pay, as of its start or today.
     price: float
+    # The next one, in % of the notional as first issued.
+    coupon: float
     ends: Days
     chances: Floats
     coupons: Floats
@@ -52,6 +54,7 @@ class OnDefault(NamedTuple):
     rates: Floats
     recovered: Floats
     swap: Floats
+    total: Floats
 
 
 def annual_returns(amounts: Floats, years: Floats) -> Floats:
@@ -96,11 +99,13 @@ def outcomes_of(given: Note, market: Market) -> Outcomes:
     else:
         repaid[np.arange(len(periods)), np.searchsorted(days, periods)] = salvage
     repaid[-1] = principal
+    rates = flows.rate * flows.notional / note.notional
     chances = np.append(np.diff(written), 1 - written[-1])
     return Outcomes(
         note=note,
         outlay=outlay,
         price=price,
+        coupon=float(next(iter(rates[due & (flows.kind == "interest")]), np.nan)),
         ends=np.append(periods, 0),
         # A tranche loses by degrees, so its outcomes are no more than examples.
         chances=chances if note.detachment is None else np.full(len(chances), np.nan),
@@ -130,7 +135,7 @@ def by_devaluation(swap: VanishingSwap, market: Market) -> Valuation:
 
 def on_default(given: LinkedSwap, market: Market, day: int | None = None) -> OnDefault:
     """With no `day`, just after the start or else today. Rates follow their forwards until then.
-    A vanishing swap recovers nothing, and `swap` is what its default cancels."""
+    A vanishing swap recovers nothing, and its total is what the desk gains as it is cancelled."""
     swap, context = pin(given, market), market.context
     assert isinstance(swap, LinkedSwap)
     holder = swap.but(side="receive") if isinstance(swap, SwappedBond) else swap
@@ -138,7 +143,7 @@ def on_default(given: LinkedSwap, market: Market, day: int | None = None) -> OnD
     flows, facts = cash_flows([plain_swap(holder)], market, False), priced(swap, market).book.facts
     first = max(int(facts.start[0]), context.today)
     if swap.default_date or first >= facts.end[0]:
-        raise InputError("No default to come can touch this trade")
+        raise InputError(NOTHING_AT_RISK)
     if own == other:
         raise InputError(f"Both legs are in {own}, so no exchange rate matters")
     if not first <= (day := first if day is None else day) < facts.end[0]:
@@ -153,10 +158,12 @@ def on_default(given: LinkedSwap, market: Market, day: int | None = None) -> OnD
     rates = market.spot(other, own) * other_factor / own_factor * moves
     foreign = flows.currency == other
     value = flows.value[later & ~foreign].sum() + flows.value[later & foreign].sum() * moves
-    recovered = np.zeros(len(moves))
+    recovered, value = np.zeros(len(moves)), value / own_factor
+    total = -value
     if isinstance(swap, SwappedBond):
         running = np.flatnonzero(foreign & (flows.kind == "interest") & (flows.end > day))[0]
         recovered = name_outlook(swap, market)[1] * flows.notional[running] * rates
+        total = recovered + value
     pair = context.conventions.pair_of(own, other)
     quoted = rates if pair.first == other else 1 / rates
-    return OnDefault(day, f"{pair.first}/{pair.second}", quoted, recovered, value / own_factor)
+    return OnDefault(day, f"{pair.first}/{pair.second}", quoted, recovered, value, total)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.errors import InputError
 from models.pools import MAX_SPREAD, Member
 from models.structured_credit import LinkedSwap, Note, PoolSwap, PoolTrade
 from models.trades import Trade
@@ -18,6 +19,7 @@ from pricing.credit.notes import issue_of
 from pricing.credit.pool_model import Outlook, PoolModel
 from pricing.credit.pools import Standing, correlation_at, tranche_loss
 from pricing.curves.market import Market
+from pricing.curves.recipes import discount_curve
 from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
@@ -26,10 +28,23 @@ from pricing.structuring.solving import priced
 from pricing.valuation import Valuation, value_trades
 
 CORRELATIONS = tuple(range(0, 101, 10))
+NOTHING_AT_RISK = "No default to come can touch this trade"
 _SPREAD_UNIT = "bp spread"
 _MOST_BANDS = 30
 # The last band of a loss distribution takes in all that lies past this probability.
 _SHOWN = 0.999
+
+
+class PoolLegs(NamedTuple):
+    """Today's values to the desk, the premium's with accrued."""
+
+    protection: float
+    premium: float
+    # These three leave out what has accrued, and any upfront that was agreed.
+    risky_pv01: float
+    par_spread: float
+    # As a share of the notional, at the usual settlement.
+    upfront: float
 
 
 class LossBands(NamedTuple):
@@ -66,7 +81,8 @@ class PoolView:
 
     @cached_property
     def outlook(self) -> Outlook:
-        assert self.model is not None
+        if self.model is None:
+            raise InputError(NOTHING_AT_RISK)
         return self.model.outlook(inputs_of(self.model, self.market))
 
     @cached_property
@@ -90,9 +106,20 @@ class PoolView:
         return all(lattice(self._losses, cap).is_exact for cap in caps)
 
     @property
+    def pool_notional(self) -> float:
+        return self.trade.notional / ((self.trade.detachment or 100) - self.trade.attachment) / PERCENT
+
+    @property
+    def subordination(self) -> float:
+        return max(self.trade.attachment * PERCENT - self.standing.pool_loss, 0)
+
+    @property
+    def sizes(self) -> Floats:
+        return np.array([member.weight for member in self.standing.alive.values()])
+
+    @property
     def _losses(self) -> Floats:
-        assert self.model is not None
-        return self.model.sizes * self.outlook.severities
+        return self.sizes * self.outlook.severities
 
     def loss_bands(self) -> LossBands:
         """A tranche with base correlations is shown at that of its detachment."""
@@ -126,6 +153,23 @@ def view_of(trade: PoolTrade, market: Market) -> PoolView:
     assert isinstance(trade, Note)
     issue = issue_of(context, trade)
     return PoolView(trade, market, issue.standing, issue.model(context))
+
+
+def legs_of(trade: PoolSwap, market: Market) -> PoolLegs:
+    running = priced(trade.but(upfront=0, upfront_date=None, rate=1), market)
+    cover = cover_of(market.context, trade.but(upfront_date=None))
+    annuity, accrued = float(running.slope[0]), float(running.accrued[0])
+    protection, clean = float(running.npv[0]) - annuity, annuity - accrued
+    curve = discount_curve(market.context, cover.currency, trade.collateral, trade.collateral_share)
+    factor = float(np.exp(market.log_discount(curve, np.array([cover.settles]))[0]))
+    upfront = (protection + annuity * trade.rate) / factor - accrued * trade.rate
+    return PoolLegs(
+        protection=protection,
+        premium=annuity * trade.rate,
+        risky_pv01=abs(clean),
+        par_spread=-protection / (clean or np.nan),
+        upfront=upfront / (trade.sign * trade.notional),
+    )
 
 
 def _change(valuation: Valuation, moved: Trade) -> float:
@@ -170,10 +214,8 @@ def by_name(risk: Risk, progress: Progress = no_progress) -> list[NameRisk]:
     valuation, trade = risk.valuation, risk.valuation.book.trades[0]
     assert isinstance(trade, PoolTrade)
     view = view_of(trade, risk.market)
-    if view.model is None:
-        return []
     alive, (defaults, severities) = view.standing.alive, view.outlook
-    places, sizes, tomorrow = list(alive), view.model.sizes, to_date(risk.market.context.today + 1)
+    places, sizes, tomorrow = list(alive), view.sizes, to_date(risk.market.context.today + 1)
     groups: dict[tuple[str, float | None], list[int]] = defaultdict(list)
     for row, member in enumerate(alive.values()):
         groups[member.name, member.spread].append(row)

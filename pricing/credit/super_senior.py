@@ -51,10 +51,9 @@ class TriggerYear(NamedTuple):
 class SuperSeniorRun:
     """Values are per unit of capital."""
 
-    note: SuperSenior
-    currency: str
+    # The tranche's spread in bp; and a year's income, with the collateral's at its swap rate.
     rate: float
-    collateral_rate: float
+    coupon: float
     # Leverage times the tranche's value, which ignores the trigger.
     first_estimate: float
     value: Estimate
@@ -133,12 +132,11 @@ def simulate_super_senior(
         unwind = estimate(unwinds[its]).mean
         return TriggerYear(*level, estimate(its), unwind, top_up, note.leverage / (1 + top_up))
 
+    collateral = float((1 - discount[-1]) / (np.diff(days) / PREMIUM_BASIS @ deferred))
     shares = np.cumsum(counts, axis=1) / note.paths
     return SuperSeniorRun(
-        note=note,
-        currency=cover.currency,
         rate=tranche.rate,
-        collateral_rate=float((1 - discount[-1]) / (np.diff(days) / PREMIUM_BASIS @ deferred)),
+        coupon=collateral + note.leverage * tranche.rate * BASIS_POINT,
         first_estimate=1 + float(valuation.npv[0]) / note.notional,
         value=estimate(1 + note.leverage * earned + closing + gaps),
         triggered=estimate(hit),
