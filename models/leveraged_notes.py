@@ -84,5 +84,7 @@ class Cppi(Simulated):
     @model_validator(mode="after")
     def _rebalances(self) -> Self:
         if self.frequency == ONCE:
-            raise InputError("give the time between two rebalancings, such as 1W or 1M", "frequency")
+            raise InputError(
+                "give the time between two rebalancings, such as 1W or 1M", "frequency"
+            )
         return self

@@ -127,7 +127,11 @@ class Pool(Value):
             raise InputError("give the reference names, or state a spread", "names")
         if "" in self.names:
             raise InputError("one of them is empty", "names")
-        for one, many in (("instrument", "names"), ("spread", "spreads"), ("recovery", "recoveries")):
+        for one, many in (
+            ("instrument", "names"),
+            ("spread", "spreads"),
+            ("recovery", "recoveries"),
+        ):
             if getattr(self, many) and getattr(self, one) not in (None, ""):
                 raise InputError(f"cannot be given as well as {one}", many)
         listed = self.listed

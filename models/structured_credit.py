@@ -82,7 +82,7 @@ class Tranche(PoolSwap):
 
 
 class Note(PoolTrade):
-    """The buyer pays `issue_price` at the start. The coupon is `rate` in %, or in bp over `index`."""
+    """The buyer pays `issue_price` at the start. `rate` is in %, or in bp over an `index`."""
 
     UNKNOWNS = ("rate", "issue_price", "correlation", "notional")
 

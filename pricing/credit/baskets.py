@@ -89,7 +89,12 @@ def pool_swap_deal(context: Context, trade: PoolSwap, with_paid: bool) -> Deal:
     flows = [
         _premiums(context, trade, cover, with_paid),
         payments(
-            context, PROTECTION, "principal", currency, blows.day, size * blows.lost * (blows.day >= first)
+            context,
+            PROTECTION,
+            "principal",
+            currency,
+            blows.day,
+            size * blows.lost * (blows.day >= first),
         ),
         payments(
             context, "quoted", "fee", currency, np.array([cover.settles]), np.array([trade.upfront])

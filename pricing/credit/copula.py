@@ -63,10 +63,11 @@ def lattice(losses: Floats, cap: float) -> Lattice:
     """The levels of loss below `cap`."""
     most = max(ceil(_LEVELS_A_NAME * cap / losses.mean()), _FEWEST_LEVELS, _CHEAP // len(losses))
     sizes = np.unique(losses)
-    units = sizes[0] / np.arange(1, min(int(most * sizes[0] / cap), most) + 1)
-    counts = sizes[:, None] / units
-    common = units[(np.abs(counts - np.rint(counts)) < 1e-9).all(axis=0)]
-    unit = float(common[0]) if len(common) else cap / most
+    units = sizes[-1] / np.arange(1, min(int(most * sizes[-1] / cap), most) + 1)
+    # The coarsest unit that fits every loss; or else the one whose sharing adds least variance, so
+    # that the value does not jump as a recovery moves off a round figure.
+    shares = np.round(sizes[:, None] / units, 8) % 1
+    unit = float(units[np.argmin((shares * (1 - shares)).sum(axis=0) * units**2)])
     steps, rests = np.divmod(np.round(losses / unit, 8), 1)
     levels = max(ceil(cap / unit - 1e-9), 1)
     return Lattice(unit, levels, steps.astype(np.int64).tolist(), rests.tolist())
@@ -125,7 +126,7 @@ def loss_distribution(
         before = certain[:, 0].copy()
         _add_name(certain, np.ones(1), grid.steps[name], grid.rests[name])
         chances += left[name] * (certain[:, 0] - before)
-    return grid.unit * np.arange(grid.levels), np.maximum(chances, 0)
+    return np.asarray(grid.unit * np.arange(grid.levels), float), np.maximum(chances, 0)
 
 
 def _is_plain(losses: Floats, cap: float, correlation: float) -> bool:

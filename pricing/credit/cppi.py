@@ -71,10 +71,8 @@ def simulate_cppi(note: Cppi, market: Market, progress: Progress = no_progress) 
     later = (coupons * discount).sum() - np.cumsum(coupons * discount)
     plan = _Plan(days, discount, coupons, (later + discount[-1]) / discount, np.isin(days, reviews))
     if plan.floor[0] >= 1:
-        raise InputError(
-            f"the guarantee costs {plan.floor[0] / PERCENT:.2f}% of the notional, and leaves no reserve",
-            "coupon",
-        )
+        cost = plan.floor[0] / PERCENT
+        raise InputError(f"the guarantee costs {cost:.2f}%, and leaves no reserve", "coupon")
     parts, values = [], np.zeros((len(VALUE_QUANTILES), len(days)))
     for done, size, random in batches(note):
         progress(done / note.paths)
@@ -116,7 +114,9 @@ def _paths(
         drift = (note.excess_return * PERCENT - vol**2 / 2) * years
         gain = np.exp(drift + vol * np.sqrt(years) * random.standard_normal(size))
         if note.default_rate:
-            gain *= (1 - note.default_loss * PERCENT) ** random.poisson(note.default_rate * years, size)
+            gain *= (1 - note.default_loss * PERCENT) ** random.poisson(
+                note.default_rate * years, size
+            )
         borrowed = np.maximum(held - value, 0)
         costs = note.fee * PERCENT * value + note.funding_spread * BASIS_POINT * borrowed
         # Costs that the reserve cannot meet are waived, and are no part of the gap.

@@ -18,10 +18,14 @@ from pricing.terms import Terms
 PROTECTION, RECOVERED, FORGONE = "protection", "recovery", "forgone"
 
 
-def payments(context: Context, leg: str, kind: Any, currency: str, pay: Days, known: Floats) -> Flows:
+def payments(
+    context: Context, leg: str, kind: Any, currency: str, pay: Days, known: Floats
+) -> Flows:
     """Sure amounts of one trade. Those of nothing are left out."""
     trade, settled = np.zeros(len(pay), dtype=np.int64), pay <= context.today
-    return take(Flows(leg, kind, currency, trade, pay, pay, pay, known, settled=settled), known != 0)
+    return take(
+        Flows(leg, kind, currency, trade, pay, pay, pay, known, settled=settled), known != 0
+    )
 
 
 def expected(

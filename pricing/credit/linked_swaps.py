@@ -33,7 +33,9 @@ def plain_deal(context: Context, swap: LinkedSwap, with_paid: bool) -> Deal:
 
 def name_model(context: Context, swap: LinkedSwap, flows: Sequence[Flows]) -> PoolModel | None:
     """Of the name's default by each payment to come. None if there is none, or it has defaulted."""
-    days = np.unique(np.concatenate([[context.today], *(d for f in flows for d in (f.start, f.end, f.pay))]))
+    days = np.unique(
+        np.concatenate([[context.today], *(d for f in flows for d in (f.start, f.end, f.pay))])
+    )
     if swap.default_date or days[-1] <= context.today:
         return None
     if any(terms.payoff for each in flows for terms in each.projected):
@@ -72,9 +74,7 @@ def swapped_bond_deal(context: Context, swap: SwappedBond, with_paid: bool) -> D
         only(each, its).scaled(swap.issue_price * PERCENT)
         for each, its in zip(bond, bought, strict=True)
     ]
-    coupons = [
-        replace(each, notional=-each.notional) for each in owed if each.notional is not None
-    ]
+    coupons = [replace(each, notional=-each.notional) for each in owed if each.notional is not None]
     owed, notes = [*coupons, *(each for each in owed if each.notional is None)], deal.notes
     if swap.default_date:
         day = day_number(swap.default_date)

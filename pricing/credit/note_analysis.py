@@ -46,8 +46,8 @@ class Outcomes:
 
 
 class OnDefault(NamedTuple):
-    """The holder's position as the name defaults, in the quoted leg's currency on that day. Each
-    array has an entry for each of `FX_MOVES`, in % of the other leg's currency against its forward."""
+    """The holder's position as the name defaults, in the quoted leg's currency on that day, as
+    the other leg's currency stands each of `FX_MOVES` percent from its forward."""
 
     day: int
     pair: str
@@ -74,7 +74,10 @@ def outcomes_of(given: Note, market: Market) -> Outcomes:
     note = pin(given, market).but(side="buy")
     assert isinstance(note, Note)
     valuation, flows = priced(note, market), cash_flows([note], market, with_paid=False)
-    begins, view = max(int(valuation.book.facts.start[0]), market.context.today), view_of(note, market)
+    begins, view = (
+        max(int(valuation.book.facts.start[0]), market.context.today),
+        view_of(note, market),
+    )
     due = (flows.pay > begins) & (flows.kind != "contingent")
     if not due.any():
         raise InputError("The note has nothing more to pay")

@@ -57,7 +57,9 @@ def issue_of(context: Context, note: Note) -> Issue:
     conventions, currency = context.conventions, pool_currency(context, note)
     rolling = Rolling(context.calendar(conventions.currencies[currency].calendar))
     spot = rolling.calendar.after(context.today, rule_of(context, note).settlement_lag)
-    terms = LegTerms(currency=currency, index=note.index, day_count=note.day_count, frequency=note.frequency)
+    terms = LegTerms(
+        currency=currency, index=note.index, day_count=note.day_count, frequency=note.frequency
+    )
     try:
         leg = resolve_leg(conventions, "quoted", terms, note.frequency, 0, rolling)
         if leg.currency != currency:
@@ -77,7 +79,9 @@ def pin_note(market: "Market", note: Note) -> Note:
     issue = issue_of(market.context, note)
     pinned = note.but(start=to_date(issue.lives.start[0]), end=to_date(issue.lives.end[0]))
     if isinstance(note, GuaranteedNote) and note.at_risk is None:
-        logs = market.log_discount(_curve(market.context, note, issue), _life(market.context, issue))
+        logs = market.log_discount(
+            _curve(market.context, note, issue), _life(market.context, issue)
+        )
         left = round(-float(np.expm1(logs[1] - logs[0])) / PERCENT, _SPLIT_DECIMALS)
         if left <= 0:
             raise InputError("at these rates the guarantee leaves nothing: give a share", "at_risk")
@@ -153,18 +157,25 @@ def _principal_at_risk(note: Note, issue: Issue, model: PoolModel) -> list[Flows
     flows = [expected(FORGONE, currency, last, last, last, [unpaid])]
     if note.detachment is None:
         # A guaranteed note keeps what it recovers until its maturity.
-        opens, closes = (days[:1], last) if isinstance(note, GuaranteedNote) else (days[:-1], days[1:])
+        opens, closes = (
+            (days[:1], last) if isinstance(note, GuaranteedNote) else (days[:-1], days[1:])
+        )
         terms = recovered(model, Terms.ones(len(opens)).scaled(size), opens, closes)
         flows.append(expected(RECOVERED, currency, opens, closes, closes, terms))
     return flows
 
 
-def _share_of(context: Context, note: GuaranteedNote, issue: Issue, flows: list[Flows]) -> list[Flows]:
+def _share_of(
+    context: Context, note: GuaranteedNote, issue: Issue, flows: list[Flows]
+) -> list[Flows]:
     """The flows of the share at risk."""
     if note.at_risk is not None:
         share = note.at_risk * PERCENT
         return [
-            replace(each.scaled(share), notional=None if each.notional is None else each.notional * share)
+            replace(
+                each.scaled(share),
+                notional=None if each.notional is None else each.notional * share,
+            )
             for each in flows
         ]
     (start, end), curve = _life(context, issue), _curve(context, note, issue)

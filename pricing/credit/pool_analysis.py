@@ -1,4 +1,4 @@
-"""What a desk asks of a trade on a pool: its losses, and how it moves with spreads and correlation."""
+"""A trade on a pool: its legs and losses, and how it moves with spreads and correlation."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -107,7 +107,9 @@ class PoolView:
 
     @property
     def pool_notional(self) -> float:
-        return self.trade.notional / ((self.trade.detachment or 100) - self.trade.attachment) / PERCENT
+        return (
+            self.trade.notional / ((self.trade.detachment or 100) - self.trade.attachment) / PERCENT
+        )
 
     @property
     def subordination(self) -> float:
@@ -219,7 +221,7 @@ def by_name(risk: Risk, progress: Progress = no_progress) -> list[NameRisk]:
     groups: dict[tuple[str, float | None], list[int]] = defaultdict(list)
     for row, member in enumerate(alive.values()):
         groups[member.name, member.spread].append(row)
-    settles, found = max(tomorrow, to_date(valuation.book.facts.start[0])), []
+    settles, found = max(tomorrow, to_date(valuation.book.facts.start[0])), list[NameRisk]()
     for (name, spread), rows in groups.items():
         progress(len(found) / len(groups))
         heaviest = max(rows, key=lambda row: sizes[row])

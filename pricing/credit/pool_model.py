@@ -32,8 +32,8 @@ class Outlook(NamedTuple):
 class PoolModel(Model):
     """Its cases are the share of the notional written down by each of `days`, then that lost.
 
-    Its inputs are each quoted curve's survival on `days`, each one's loss given default, and the
-    discount factors that turn stated spreads into hazard rates."""
+    Its inputs are each quoted curve's survival on `days`, each one's loss given default, and
+    what turns stated spreads into hazard rates."""
 
     layer: Layer
     days: Days
@@ -58,29 +58,34 @@ class PoolModel(Model):
         keys = [_curve_key(context, member) for member in members]
         names = list(dict.fromkeys(key for key in keys if isinstance(key, str)))
         flat = list(dict.fromkeys(key for key in keys if not isinstance(key, str)))
-        parts = [Terms.ones(len(days)).times(survival_curve(context, n, field), days) for n in names]
+        parts = [
+            Terms.ones(len(days)).times(survival_curve(context, n, field), days) for n in names
+        ]
         parts += [times_loss(context, name, Terms.ones(1)) for name in names]
+        firsts = np.cumsum([0, *map(len, parts)]).tolist()
+        parts = [replace(t, row=t.row + at) for t, at in zip(parts, firsts, strict=False)]
         stated = None
         if flat:
             rule, (spreads, losses) = credit_rule(context, members[0].name), np.array(flat).T
             stated = StatedSpreads.of(context, rule, spreads, losses, int(days[-1]))
-            parts.append(stated.inputs)
-        firsts = np.cumsum([0, *map(len, parts)])
+            parts += [replace(terms, row=terms.row + firsts[-1]) for terms in stated.sums]
         place = {key: number for number, key in enumerate([*names, *flat])}
-        recoveries = np.array([member.recovery for member in members], dtype=float)
-        curve, severities = np.array([place[key] for key in keys]), 1 - recoveries * PERCENT
-        if stated:
-            severities[curve >= len(names)] = stated.losses[curve[curve >= len(names)] - len(names)]
+        severities = 1 - np.array([member.recovery for member in members], dtype=float) * PERCENT
         return cls(
             layer=layer,
             days=days,
             today=context.today,
-            inputs=tuple(replace(t, row=t.row + at) for t, at in zip(parts, firsts, strict=False)),
+            inputs=tuple(parts),
             quoted=len(names),
             stated=stated,
-            curve=curve,
+            curve=np.array([place[key] for key in keys]),
             sizes=np.array([member.weight for member in members]),
-            severities=severities,
+            severities=np.array(
+                [
+                    its if isinstance(key, str) else key[1]
+                    for key, its in zip(keys, severities, strict=True)
+                ]
+            ),
         )
 
     @property
@@ -108,7 +113,7 @@ class PoolModel(Model):
         return np.ones((2 * len(self.days), self.size))
 
     def outlook(self, inputs: Floats) -> Outlook:
-        logs, severities, _ = self._curves(inputs)
+        logs, severities = self._curves(inputs)
         return Outlook(-np.expm1(logs)[self.curve], severities)
 
     def values(self, inputs: Floats) -> Floats:
@@ -120,7 +125,7 @@ class PoolModel(Model):
         return np.full(2 * len(self.days), np.nan)
 
     def derivatives(self, inputs: Floats) -> Floats:
-        (logs, severities, hazards), cases = self._curves(inputs), 2 * len(self.days)
+        (logs, severities), cases = self._curves(inputs), 2 * len(self.days)
         if not np.isfinite(logs.sum() + severities.sum()):
             return np.zeros((cases, self.size))
         marked, held = np.isnan(self.severities), self.curve == np.arange(len(logs))[:, None]
@@ -136,7 +141,7 @@ class PoolModel(Model):
         ]
         if self.stated:
             by_hazard = by_log[:, self.quoted :] @ (self.today - self.days)
-            parts.append(by_hazard @ self.stated.slopes(factors, hazards))
+            parts.append(by_hazard @ self.stated.hazard_slopes(factors))
         return np.hstack(parts)
 
     def problem(self, inputs: Floats, case: int) -> InputError:
@@ -151,15 +156,15 @@ class PoolModel(Model):
         survival, losses, factors = np.split(inputs, [points, points + self.quoted])
         return survival.reshape(self.quoted, len(self.days)), losses, factors
 
-    def _curves(self, inputs: Floats) -> tuple[Floats, Floats, Floats]:
-        """Log survival by curve and date, each name's severity, and the stated hazard rates."""
+    def _curves(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """Log survival by curve and date, and each name's loss given default."""
         survival, losses, factors = self._split(inputs)
         hazards = self.stated.hazards(factors) if self.stated else np.zeros(0)
         with np.errstate(divide="ignore"):
             logs = np.vstack([np.log(survival), np.outer(hazards, self.today - self.days)])
         severities, marked = self.severities.copy(), np.isnan(self.severities)
         severities[marked] = losses[self.curve[marked]]
-        return np.maximum(logs * self.intensity, np.log(np.finfo(float).tiny)), severities, hazards
+        return np.maximum(logs * self.intensity, np.log(np.finfo(float).tiny)), severities
 
 
 def _curve_key(context: Context, member: Member) -> str | tuple[float, float]:

@@ -34,7 +34,7 @@ class Blows(NamedTuple):
 @dataclass(frozen=True)
 class Standing:
     pool: Pool
-    # The names still alive by their places, weighted per unit of the pool or of a basket's notional.
+    # The names still alive by their places, weighted as shares of the pool or basket notional.
     alive: dict[int, Member]
     blows: Blows
     # In the same unit.
@@ -81,7 +81,9 @@ def standing_of(pool: Pool) -> Standing:
 def tranche_loss(pool: Pool, pool_loss: Floats) -> Floats:
     """The share of a tranche that a share of the pool lost costs."""
     assert pool.detachment is not None
-    return np.clip((pool_loss / PERCENT - pool.attachment) / (pool.detachment - pool.attachment), 0, 1)
+    return np.clip(
+        (pool_loss / PERCENT - pool.attachment) / (pool.detachment - pool.attachment), 0, 1
+    )
 
 
 def correlation_at(pool: Pool, point: float) -> float:

@@ -33,7 +33,9 @@ def _copies(deal_one: _Dealer, context: Context, trades: Sequence[Trade], with_p
         for each in deal.flows
         if len(each.pay)
     ]
-    return replace(deal, start=np.tile(deal.start, count), end=np.tile(deal.end, count), flows=flows)
+    return replace(
+        deal, start=np.tile(deal.start, count), end=np.tile(deal.end, count), flows=flows
+    )
 
 
 _POOL_SWAP = Pricer(_itself, partial(_copies, pool_swap_deal), pin=pin_pool_swap)

@@ -31,6 +31,8 @@ from pricing.structuring.solving import priced, solve
 LOSS_QUANTILES = (0.9, 0.99, 0.999)
 _MONTH = parse_tenor("1M")
 _TABLE_POINTS = 1_001
+# Of the common factor, in standard deviations.
+_REACH = 6
 # Paths by nodes by months, in the closing out of triggered notes.
 _MEMORY = 1 << 20
 
@@ -107,8 +109,10 @@ def simulate_super_senior(
     year = ((days[1:] - context.today - 1) // 365.25).astype(np.int64)
     triggers = np.array(note.triggers)[np.minimum(year, len(note.triggers) - 1)] * PERCENT
     correlation = note.correlation * PERCENT
+    # The factor is drawn from the nodes that the unwind sums over, so the two cannot disagree.
     step = 0.3 * sqrt((1 - correlation) / max(correlation, 0.4))
-    factor = step * np.arange(-(nodes := int(6 / step)), nodes + 1)
+    nodes = int(_REACH / step)
+    factor = np.linspace(-nodes * step, nodes * step, 2 * nodes + 1)
     terms = _Terms(
         years=np.diff(days) / YEAR,
         hazard=np.diff(-np.log1p(-np.minimum(defaults[0], 1 - 1e-16))),

@@ -14,7 +14,9 @@ from pricing.risk.scenarios import Progress, no_progress
 from ui.reports.table import Table, figures, numbers, texts
 
 Row = tuple[str, str, float, int, str]
-_SHARED_LOSSES = "The names' losses have no common unit, so each is shared between two nearby levels"
+_SHARED_LOSSES = (
+    "The names' losses have no common unit, so each is shared between two nearby levels"
+)
 
 
 def pool_trade(risk: Risk) -> PoolTrade:
@@ -49,7 +51,13 @@ def loss_rows(view: analysis.PoolView, code: str) -> list[Row]:
     return [
         *rows,
         ("pool_notional", "Pool notional", view.pool_notional, 0, code),
-        ("pool_expected_loss", "Pool's expected loss", view.pool_loss / PERCENT, 3, "% of the pool"),
+        (
+            "pool_expected_loss",
+            "Pool's expected loss",
+            view.pool_loss / PERCENT,
+            3,
+            "% of the pool",
+        ),
         ("pool_loss", "Pool's loss so far", gone, 4, "% of the pool"),
         ("subordination", "Subordination left", view.subordination / PERCENT, 4, "% of the pool"),
     ]
@@ -67,7 +75,13 @@ def basket_table(risk: Risk) -> Table:
     rows: list[Row] = [
         ("npv", "Value", risk.npv, decimals, code),
         ("par_spread", "Par spread", legs.par_spread, 2, "bp"),
-        ("upfront", "Fair upfront, paid by the buyer", legs.upfront / PERCENT, 4, "% of the notional"),
+        (
+            "upfront",
+            "Fair upfront, paid by the buyer",
+            legs.upfront / PERCENT,
+            4,
+            "% of the notional",
+        ),
         ("protection", "Protection leg", legs.protection, decimals, code),
         ("premium", "Premium leg", legs.premium, decimals, code),
         ("accrued", "Accrued", valuation.accrued[0], decimals, code),
@@ -123,7 +137,9 @@ def correlation_table(risk: Risk) -> Table:
     found = analysis.by_correlation(pool_trade(risk), risk.market)
     unit = risk.valuation.book.facts.rate_unit[0]
     columns = [
-        numbers("correlation", "Correlation, %", analysis.CORRELATIONS, 0, "One for the whole pool"),
+        numbers(
+            "correlation", "Correlation, %", analysis.CORRELATIONS, 0, "One for the whole pool"
+        ),
         numbers("par", f"Par, {unit}", found.par, 2 if unit == "bp" else 4),
         numbers("npv", f"Value, {risk.currency}", found.npv, 0),
     ]

@@ -77,7 +77,10 @@ def returns_table(risk: Risk) -> Table:
 
 def linked_swap_table(risk: Risk) -> Table:
     swap, code, decimals = _swap(risk), risk.currency, money_decimals(risk)
-    plain, unit = priced(analysis.plain_swap(swap), risk.market), risk.valuation.book.facts.rate_unit[0]
+    plain, unit = (
+        priced(analysis.plain_swap(swap), risk.market),
+        risk.valuation.book.facts.rate_unit[0],
+    )
     chance, recovery = np.array(analysis.name_outlook(swap, risk.market)) / PERCENT
     credit = "The bond, less its price" if isinstance(swap, SwappedBond) else "The vanishing clause"
     rows: list[Row] = [
@@ -120,7 +123,10 @@ def default_table(risk: Risk, when: str = "") -> Table:
         day = own_maturity(market.context.today, parse_when(when)) if when.strip() else None
     except InputError as error:
         raise InputError(error.reason, "default_on") from None
-    found, other = analysis.on_default(swap, market, day), swap.other_currency(market.context.conventions)
+    found, other = (
+        analysis.on_default(swap, market, day),
+        swap.other_currency(market.context.conventions),
+    )
     columns = [
         numbers("move", f"{other}, %", analysis.FX_MOVES, 0, "Against its forward to that day"),
         numbers("fx", found.pair, found.rates, 4),

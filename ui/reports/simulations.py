@@ -43,19 +43,19 @@ _DRAWS = (
 _SUPER_SENIOR = (
     _NOTIONAL,
     Term("end", "Maturity", "5y", "A date, or a standard CDS tenor such as 5y", str),
-    Term("leverage", "Leverage", "6", "The tranche's notional over the investor's"),
-    Term("attachment", "Attachment, %", "20"),
-    Term("detachment", "Detachment, %", "50"),
+    Term("leverage", "Leverage", "10", "The tranche's notional over the investor's"),
+    Term("attachment", "Attachment, %", "15"),
+    Term("detachment", "Detachment, %", "60"),
     Term(
         "triggers",
         "Loss triggers, %",
-        "5 7 9 11 13",
+        "4 5.5 7 8.5 10",
         "The pool's loss that unwinds the note, one a year. The last holds to the end",
         partial(parse_list, read=parse_number),
     ),
     Term("count", "Number of names", "100"),
     Term("spread", "Their spread, bp", "90", "Empty it to use the curve"),
-    Term("correlation", "Correlation, %", "35"),
+    Term("correlation", "Correlation, %", "25"),
     Term("spread_vol", "Spread volatility, %", "40", "Lognormal, a year"),
     Term("instrument", "Their curve", "", "A quoted name, such as CDS-CHILE", str),
     Term("recovery", "Recovery, %", "", "Else the curve's, or 40"),
@@ -125,15 +125,21 @@ def _super_senior(
         ("unwind", "Mean unwind value", run.unwind, capital),
         ("gap", "The bank's gap loss", run.gap, capital),
     ]
-    triggers, defaults, chances, unwinds, top_ups, leverages = map(np.array, zip(*run.years, strict=True))
+    triggers, defaults, chances, unwinds, top_ups, leverages = map(
+        np.array, zip(*run.years, strict=True)
+    )
     by_year = [
         numbers("year", "Year", np.arange(len(triggers)) + 1, 0),
         numbers("trigger", "Trigger, %", triggers / PERCENT, 2),
         numbers("defaults", "Defaults", defaults, 0, "The distance to the trigger"),
         numbers("probability", "Chance, %", chances[:, 0] / PERCENT, 3, "Of a trigger in the year"),
         numbers("error", "Std. error", chances[:, 1] / PERCENT, 3),
-        numbers("unwind", "Unwind, %", unwinds / PERCENT, 1, "The mean that the investor gets back"),
-        numbers("top_up", "Top-up, %", top_ups / PERCENT, 1, "Or else adds, to restore the capital"),
+        numbers(
+            "unwind", "Unwind, %", unwinds / PERCENT, 1, "The mean that the investor gets back"
+        ),
+        numbers(
+            "top_up", "Top-up, %", top_ups / PERCENT, 1, "Or else adds, to restore the capital"
+        ),
         numbers("leverage", "Leverage", leverages, 2, "After that top-up"),
     ]
     lines = [
@@ -147,7 +153,9 @@ def _super_senior(
     return _figures(note, rows, run.notes), Table("Triggers", by_year), Table("Pool loss, %", lines)
 
 
-def _cppi(typed: Mapping[str, str], market: Market, progress: Progress) -> tuple[Table, Table, Table]:
+def _cppi(
+    typed: Mapping[str, str], market: Market, progress: Progress
+) -> tuple[Table, Table, Table]:
     note = Cppi.of(_read(_CPPI, typed))
     run, capital = cppi.simulate_cppi(note, market, progress), "% of the notional"
     rows = [

@@ -15,6 +15,7 @@ from ui.reports import baskets, notes
 from ui.reports.table import Table
 
 _Report = Callable[[Risk], Table]
+_Tabs = dict[str, Callable[[Desk, Source], Pane]]
 _GRID_SHARE, _CHART_SHARE = 11, 10
 
 
@@ -78,21 +79,30 @@ class OnDefaultView(ReportView):
 
     def fail(self, error: InputError) -> None:
         restyle(self.when, "wrong", error.field == "default_on")
-        super().fail(InputError(error.reason, "Default on") if error.field == "default_on" else error)
+        super().fail(
+            InputError(error.reason, "Default on") if error.field == "default_on" else error
+        )
 
 
 def _names(desk: Desk, source: Source) -> Pane:
-    return ReportView(desk, source, partial(baskets.names_table, progress=desk.long_engine.progress))
+    return ReportView(
+        desk, source, partial(baskets.names_table, progress=desk.long_engine.progress)
+    )
 
 
-_POOL = {
+_POOL: _Tabs = {
     "Names": _names,
     "Losses": partial(ChartedView, report=baskets.losses_table, key="probability"),
     "Correlation": partial(ChartedView, report=baskets.correlation_table, key="par"),
 }
-_LINKED = {"Figures": partial(ReportView, report=notes.linked_swap_table), "On default": OnDefaultView}
+_LINKED: _Tabs = {
+    "Figures": partial(ReportView, report=notes.linked_swap_table),
+    "On default": OnDefaultView,
+}
 
-BASKET: TicketViews = {"Credit": {"Figures": partial(ReportView, report=baskets.basket_table), **_POOL}}
+BASKET: TicketViews = {
+    "Credit": {"Figures": partial(ReportView, report=baskets.basket_table), **_POOL}
+}
 NOTE: TicketViews = {
     "Credit": {
         "Figures": partial(ReportView, report=notes.note_table),

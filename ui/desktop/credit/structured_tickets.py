@@ -8,14 +8,13 @@ from typing import get_args
 from models.legs import DayCountName
 from models.structured_credit import GuaranteedNote, LinkedSwap, Note, PoolTrade
 from pricing.booking import pin
-from pricing.dates.days import to_date
 from pricing.risk.ladder import Risk, risk_of
 from pricing.structuring.solving import priced
 from pricing.valuation import Valuation
 from ui.desktop.credit import structured_presets as presets
 from ui.desktop.credit import structured_tabs as tabs
 from ui.desktop.tickets.common import BUY, END, NOTIONAL, PARTY, RECORD, START
-from ui.desktop.tickets.echoes import swap_echo
+from ui.desktop.tickets.echoes import common_echo, swap_echo
 from ui.desktop.tickets.fields import Field, Figures, TicketKind
 from ui.desktop.tickets.linear import CCS
 from ui.reports.baskets import money_decimals, sensitivity_rows
@@ -33,7 +32,7 @@ def _names(text: str) -> list[str]:
     """A name may hold spaces, so where there are marks or prefixes only those part two."""
     marked = re.search(r"[,;|]|CDS-", text, re.IGNORECASE)
     between = r"[,;|]|\s+(?=(?:\d+x)?CDS-)" if marked else r"\s+"
-    names = []
+    names: list[str] = []
     for word in filter(None, map(str.strip, re.split(between, text, flags=re.IGNORECASE))):
         repeated = re.fullmatch(r"(\d{1,3})x(.+)", word)
         names += [repeated[2]] * int(repeated[1]) if repeated else [word]
@@ -74,7 +73,9 @@ _POOL = (
     ),
     Field("base_points", "Base points, %", _NUMBERS, tip="Detachments, such as 3 7 15", wide=True),
     Field("base_correlations", "Base correlations", _NUMBERS, tip="In %, one a point", wide=True),
-    Field("defaulted", "Defaulted", _NUMBERS, tip="Their places among the names, from 1", wide=True),
+    Field(
+        "defaulted", "Defaulted", _NUMBERS, tip="Their places among the names, from 1", wide=True
+    ),
     Field("final_prices", "Final prices, %", _NUMBERS, tip="One for each default", wide=True),
     Field(
         "default_dates",
@@ -92,14 +93,11 @@ _ISSUE_PRICE = Field(
 
 
 def _pool_echo(valuation: Valuation) -> dict[str, str]:
-    facts, trade = valuation.book.facts, valuation.book.trades[0]
+    trade = valuation.book.trades[0]
     assert isinstance(trade, PoolTrade)
     currency, size = valuation.book.currency(0), trade.size
-    echo = {
+    echo = common_echo(valuation, currency) | {
         "side": "Buys protection" if trade.sign > 0 else "Sells protection",
-        "notional": f"{currency} {trimmed(trade.notional, 4)}",
-        "start": f"{to_date(facts.start[0]):%a %Y-%m-%d}",
-        "end": f"{to_date(facts.end[0]):%a %Y-%m-%d}",
         "rate": "bp a year",
         "count": "One name" if size == 1 else f"{size} names",
     }
@@ -261,7 +259,9 @@ SWAPPED_BOND = replace(
     ),
     more_fields=(
         _DEFAULTED,
-        Field("final_price", "Final price, %", parse_number, tip="What the bond paid on its default"),
+        Field(
+            "final_price", "Final price, %", parse_number, tip="What the bond paid on its default"
+        ),
         *CCS.more_fields,
     ),
     presets=presets.SWAPPED_BOND,

@@ -33,7 +33,9 @@ class SimulationView(Pane):
     def __init__(self, desk: Desk, simulation: Simulation) -> None:
         super().__init__(desk)
         self._simulation, self.form, self.chart = simulation, _form(simulation), LineChart()
-        self.figures, self.detail = (Grid("There are no figures yet.", by_rows=True) for _ in range(2))
+        self.figures, self.detail = (
+            Grid("There are no figures yet.", by_rows=True) for _ in range(2)
+        )
         self.again = button("Run again", self.follow, "After a run was cancelled")
         self.again.hide()
         self.outputs = [self.figures, self.detail, self.chart]
@@ -72,5 +74,7 @@ class SimulationView(Pane):
         self.settle("" if beside else self.form.worded(error), list(figures.notes))
 
 
-_NOTES: Views = {each.title: partial(SimulationView, simulation=each) for each in SIMULATIONS.values()}
+_NOTES: Views = {
+    each.title: partial(SimulationView, simulation=each) for each in SIMULATIONS.values()
+}
 VIEWS: Views = {"Leveraged notes": partial(TabbedPane, views=_NOTES, below=True)}

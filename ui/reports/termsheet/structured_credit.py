@@ -78,7 +78,9 @@ def _pool(_: Language, trade: PoolTrade) -> list[Section]:
             )
             for place, price, settles in trade.suffered
         ]
-        sections.append(Section(_("Credit events so far"), rows, [_("Final price"), _("Settled on")]))
+        sections.append(
+            Section(_("Credit events so far"), rows, [_("Final price"), _("Settled on")])
+        )
     return sections
 
 
@@ -131,7 +133,9 @@ def describe_note(subject: Subject, note: Note) -> Description:
         title = _("Credit-linked note")
         redemption = _("At maturity, the notional less the losses allocated to it")
         if note.detachment is None:
-            redemption = _("At par on maturity; after the credit event, early and less the name's loss")
+            redemption = _(
+                "At par on maturity; after the credit event, early and less the name's loss"
+            )
     return Description(title, None, lines([*terms, (_("Redemption"), redemption)]), _pool(_, note))
 
 
@@ -143,7 +147,9 @@ def describe_linked_swap(subject: Subject, swap: LinkedSwap) -> Description:
     terms: Terms = [(_("Reference entity"), _entity(_, swap.reference_name))]
     if isinstance(swap, SwappedBond):
         title = _("Bond with a cross-currency swap %(pair)s", pair=pair)
-        effect = _("The bond stops and pays its recovery. The swap stands, and may be worth less than zero")
+        effect = _(
+            "The bond stops and pays its recovery. The swap stands, and may be worth less than zero"
+        )
         terms += [
             (_("Holder"), subject.payer(-swap.sign)),
             (_("Bond price"), agreed(swap.issue_price, "%")),
