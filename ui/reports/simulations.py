@@ -118,7 +118,7 @@ def _super_senior(
     run, capital = super_senior.simulate_super_senior(note, market, progress), "% of the notional"
     rows = [
         ("value", "Value to the investor", run.value, capital),
-        ("first_estimate", "With no trigger and no floor", _exact(run.first_estimate), capital),
+        ("first_estimate", "First estimate, by the copula", _exact(run.first_estimate), capital),
         ("rate", "Tranche spread", _exact(run.rate * PERCENT), "bp"),
         ("coupon", "Coupon, with the collateral's", _exact(run.coupon), "%"),
         ("triggered", "Chance of a trigger", run.triggered, "%"),
