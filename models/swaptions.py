@@ -66,6 +66,10 @@ class Swaption(BoughtOption):
         """+1 if it gains as rates rise."""
         return 1 if self.right == "payer" else -1
 
+    @property
+    def held(self) -> int:
+        return self.sign
+
     def swap(self, **changes: Any) -> Swap:
         return super().swap(side="pay" if self.way == self.sign else "receive", **changes)
 
@@ -95,12 +99,6 @@ class SwaptionCollar(BoughtOption):
         low, high = super().limits(key)
         return self.floor_rate if key == "rate" else low, self.rate if key == "floor_rate" else high
 
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.floor_rate > self.rate:
-            raise InputError(f"must not be above the payer's strike, {self.rate:g}", "floor_rate")
-        return self
-
 
 class CallableSwap(OnSwap):
     """A swap to `end` that `holder` may stop sooner. An `expiry` tenor counts from its start, to
@@ -118,6 +116,11 @@ class CallableSwap(OnSwap):
     def held(self) -> int:
         """+1 if the option is the desk's."""
         return 1 if self.holder == "desk" else -1
+
+    @property
+    def way(self) -> int:
+        """+1 if its option is a payer: whoever receives the fixed rate stops by entering one."""
+        return self.sign * self.held
 
     @property
     def is_open_ended(self) -> bool:
@@ -177,8 +180,6 @@ class FxOption(Exercisable, PremiumTrade):
         for key in ("running_premium", "shift"):
             if getattr(self, key):
                 raise InputError("does not apply to an FX option", key)
-        if self.outcome and self.settlement:
-            raise InputError("a non-deliverable option is settled by its fixing", "outcome")
         return self
 
 

@@ -1,4 +1,5 @@
-"""What falls due: payments, netted by counterparty and currency, and fixings to watch."""
+"""What falls due: payments, netted by counterparty and currency, and the fixings and expiries
+to watch."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.errors import InputError
+from models.exercisable import Exercisable
 from models.records import Record
 from models.trades import Trade
 from pricing.compiling import batches
@@ -16,6 +18,7 @@ from pricing.dates.days import day_number
 from pricing.history.cash import flows_between, paying
 from pricing.history.days import known_fixings
 from pricing.linear.discounting import settle
+from pricing.options.decisions import undecided_days
 from pricing.valuation import Valuation
 
 # Past the diary's end by more than any run of holidays.
@@ -23,7 +26,7 @@ _CLEAR_DAYS = 10
 
 
 class Due(NamedTuple):
-    """One flow, or one fixing with the series as its `name` and no amount."""
+    """One flow; or with no amount, a fixing of the series `name` or an expiry on that instrument."""
 
     day: int
     counterparty: str
@@ -38,7 +41,7 @@ class Entry:
     day: int
     kind: str
     counterparty: str
-    # The currency paid, or the series that fixes.
+    # The currency paid, the series that fixes, or the instrument of an option.
     name: str
     trades: tuple[str, ...]
     received: float
@@ -62,6 +65,7 @@ def diary(valuation: Valuation, days: int, unwinds: Sequence[Record] = ()) -> li
             day, party = day_number(record.effective), record.trade.counterparty
             payments.append(Due(day, party, paid.currency, record.id, paid.amount))
     entries = [
+        *_netted("expiry", [*_expiries(trades, market, until)]),
         *_netted("fixing", [*_fixings(trades, market, until)]),
         *_netted("payment", payments),
     ]
@@ -85,8 +89,8 @@ def _payments(trades: Sequence[Trade], market: Market, until: int) -> Iterator[D
     """An amount is projected if it moves when the curves and spot rates do."""
     after = market.context.today - 1
     rows = paying(market.context, trades, after, until)
-    nudge = np.random.default_rng(0).uniform(1e-3, 2e-3, len(market.nodes))
-    moved = replace(market, fit=market.fit._replace(nodes=market.nodes + nudge))
+    nudge = np.random.default_rng(0).uniform(1e-3, 2e-3, len(market.fit.nodes))
+    moved = replace(market, fit=market.fit._replace(nodes=market.fit.nodes + nudge))
     both = (flows_between(trades, rows, each, after, until) for each in (market, moved))
     for flows, others in zip(*both, strict=True):
         projected = np.abs(flows.paid - others.paid) > 1e-10 * np.abs(flows.paid)
@@ -95,6 +99,18 @@ def _payments(trades: Sequence[Trade], market: Market, until: int) -> Iterator[D
         for at in np.flatnonzero(due & (flows.paid != 0)).tolist():
             trade, day, amount = trades[flows.trade[at]], int(flows.pay[at]), float(flows.paid[at])
             yield Due(day, trade.counterparty, flows.paid_in[at], trade.id, amount, projected[at])
+
+
+def _expiries(trades: Sequence[Trade], market: Market, until: int) -> Iterator[Due]:
+    """The days on which an option awaits its holder's decision."""
+    options = [trade for trade in trades if isinstance(trade, Exercisable)]
+    soon: set[int] = set()
+    for batch in batches(market.context, options, {}):
+        for flows in (flows for flows in batch.deal.flows if flows.kind == "option"):
+            soon.update(batch.rows[flows.trade[flows.start <= until]].tolist())
+    for option in (options[row] for row in sorted(soon)):
+        for day in undecided_days(market.context, option).tolist():
+            yield Due(day, option.counterparty, option.instrument, option.id)
 
 
 def _fixings(trades: Sequence[Trade], market: Market, until: int) -> Iterator[Due]:

@@ -77,6 +77,12 @@ class Bermudans(Model):
             "mean_reversion",
         )
 
+    def deviations(self, inputs: Floats) -> Floats:
+        """The fitted state's, on each date of each case."""
+        with np.errstate(all="ignore"):
+            fitted = [fit(swap, targets).deviations for _, swap, targets in self._swaps(inputs)]
+        return np.concatenate(fitted)
+
     def _swaps(self, inputs: Floats) -> Iterator[tuple[_Case, SwapFlows, Floats]]:
         given, flows = np.split(inputs, [self.time_values.size])
         targets = self.time_values.values(given)

@@ -39,7 +39,7 @@ class FxTerms:
 
 def fx_option_shape(option: FxOption) -> Hashable:
     own: Any = option
-    return forward_shape(own), option.vol is None, option.right, bool(option.premium)
+    return forward_shape(own), option.vol is None, option.right, option.outcome, not option.premium
 
 
 def fx_terms(context: Context, options: Sequence[FxOption]) -> FxTerms:
@@ -60,7 +60,10 @@ def fx_terms(context: Context, options: Sequence[FxOption]) -> FxTerms:
             }
         )
     indexed = any(currencies[code].paid_in for code in (pair.first, pair.second))
-    return FxTerms(pair, expiry, pay, bool(model.settlement) or indexed)
+    by_fixing = bool(model.settlement) or indexed
+    if by_fixing and model.outcome:
+        raise InputError("does not apply: a non-deliverable option is settled by its fixing", "outcome")
+    return FxTerms(pair, expiry, pay, by_fixing)
 
 
 def fx_option_deal(context: Context, options: Sequence[FxOption], with_paid: bool) -> Deal:

@@ -28,6 +28,12 @@ def loading(reversion: float, years: Any) -> Any:
     return -np.expm1(-reversion * years) / reversion if reversion else years
 
 
+def short_rate_vols(reversion: float, years: Floats, deviations: Floats) -> Floats:
+    """sigma(t) from each date back to the one before; NaN where no time passes."""
+    clock = np.diff(loading(-2 * reversion, years), prepend=0.0)
+    return np.sqrt(np.diff(deviations**2, prepend=0.0) / np.where(clock > 0, clock, np.nan))
+
+
 @dataclass(frozen=True)
 class SwapFlows:
     """A payer swap, in the order of `last`. Exercise i enters the flows where that is i or more."""
@@ -162,7 +168,8 @@ def _roll_back(swap: SwapFlows, values: Floats, deviations: Floats, begun: int) 
         first = int(np.searchsorted(swap.last, date))
         exposure = swap.loadings[first:] * deviations[date]
         bonds = np.exp(np.outer(states, exposure) - 0.5 * exposure**2)
-        moves, held = None, np.zeros(states.shape)
+        moves = None
+        held: Floats = np.zeros(len(states))
         if dates:
             moves = _moves(states, dates[-1].states, deviations[date] / deviations[date + 1])
             held = moves @ dates[-1].value

@@ -1,16 +1,17 @@
 """Swaptions, their collars and the swaps that embed them, as flows."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from models.errors import InputError
 from models.swaptions import BoughtOption, CallableSwap, ExtendableSwap, Swaption, SwaptionCollar
 from pricing.arrays import Floats, Ints, Mask, take
 from pricing.context import Context
 from pricing.dates.days import TABLE_DAYS, Days, day_number
 from pricing.dates.schedules import make_schedule
-from pricing.linear.flows import Deal, Flows, Remark
+from pricing.linear.flows import Deal, Flows, RefusedError, Remark
 from pricing.linear.legs import BASIS_POINT, Periods
 from pricing.linear.swaps import leg_periods, swap_lives, swap_spot
 from pricing.options.bermudans import bermudans
@@ -19,9 +20,6 @@ from pricing.options.exercises import Standing, standing
 from pricing.options.premiums import premium_flows, running_flows
 from pricing.options.underlyings import Underlying, entered, kept, moved, option_shape, underlying
 from pricing.terms import Model, Terms
-
-# From the swaps and their live exercises: an option's worth on its next date, with remarks.
-_Worth = Callable[[Underlying, Mask], tuple[list[Terms], list[Remark]]]
 
 
 def swaption_shape(trade: BoughtOption) -> Hashable:
@@ -40,7 +38,7 @@ def swaption_deal(
     spot = swap_spot(context, under.swaps[0], under.legs[0].rolling)
     premiums = premium_flows(context, trades, deal.currency, spot) + _running(under, spot)
     has_par = has_par or any((flows.pay > context.today).any() for flows in premiums)
-    flows = _option(under, state, model.right, _swaption_worth, has_par)
+    flows = _option(under, state, model.right, has_par)
     taken, start = state.final >= 0, exercises.start[state.final]
     end = np.where(_is_open(under, state), deal.end, exercises.notice[exercises.is_last])
     if taken.any() and model.delivery == "physical":
@@ -56,6 +54,13 @@ def swaption_deal(
 
 
 def collar_deal(context: Context, collars: Sequence[SwaptionCollar], with_paid: bool) -> Deal:
+    crossed = {
+        row: InputError(f"must not be above the payer's strike, {each.rate:g}", "floor_rate")
+        for row, each in enumerate(collars)
+        if each.floor_rate > each.rate
+    }
+    if crossed:
+        raise RefusedError(crossed)
     payer = swaption_deal(context, [each.part("payer") for each in collars], with_paid, True)
     receiver = swaption_deal(context, [each.part("receiver") for each in collars], with_paid)
     # The trade's rate is the payer's strike alone.
@@ -79,7 +84,7 @@ def callable_deal(context: Context, trades: Sequence[CallableSwap], with_paid: b
         each if each.kind == "fee" else kept(each, each.start < firm[each.trade])
         for each in deal.flows
     ]
-    flows += _option(under, state, "extension" if extends else "cancellation", _break_worth, True)
+    flows += _option(under, state, "extension" if extends else "cancellation", has_par=True)
     return replace(deal, end=end, flows=flows, linear=deal.linear and not state.live.any())
 
 
@@ -88,19 +93,19 @@ def _is_open(under: Underlying, state: Standing) -> Mask:
 
 
 def _option(
-    under: Underlying, state: Standing, name: str, worth: _Worth, has_par: bool
+    under: Underlying, state: Standing, name: str, has_par: bool
 ) -> list[Flows]:
     """One flow for each trade with a date left: what its option is expected to be worth then."""
     if not state.live.any():
         return []
     left = take(under.exercises, state.live)
     first = take(left, left.is_first)
-    projected, remarks = worth(under, state.live)
+    projected, remarks = _worth(under, state.live)
     if has_par:
         # The slope in the rate, from the same option at a strike 1 bp higher.
         step = BASIS_POINT / under.legs[0].unit
         higher = [trade.model_copy(update={"rate": trade.rate + step}) for trade in under.trades]
-        bumped, _ = worth(underlying(under.context, higher), state.live)
+        bumped, _ = _worth(underlying(under.context, higher), state.live)
         projected = [replace(t, slope=-t.amount / step) for t in projected] + [
             replace(t, amount=0 * t.amount, slope=t.amount / step) for t in bumped
         ]
@@ -121,10 +126,9 @@ def _option(
     return [flows]
 
 
-def _worth(
-    under: Underlying, live: Mask, way: Floats, held: Floats, extends: bool = False
-) -> tuple[list[Terms], list[Remark]]:
-    swaps = entered(under, live)
+def _worth(under: Underlying, live: Mask) -> tuple[list[Terms], list[Remark]]:
+    """The terms of those flows, and the remarks on their trades."""
+    swaps, way, held = entered(under, live), under.each("way"), under.each("held")
     options, exercises = europeans(under, swaps), swaps.exercises
     first = take(exercises, exercises.is_first)
     rows, model = np.arange(len(first.trade)), under.trades[0]
@@ -137,22 +141,12 @@ def _worth(
     else:
         payoff = options.payoff(physical, way[first.trade])
     today = [Terms(rows, held[first.trade], payoff=payoff, case=rows)]
-    if extends:
+    if isinstance(model, ExtendableSwap):
         # To be free to go on is to go on, and be free to stop.
         row = np.cumsum(exercises.is_first) - 1
         as_held = -under.each("sign")[exercises.trade]
         today += [terms.scaled(as_held[terms.row]).on_rows(row) for terms in swaps.value]
     return [terms.times(under.curve, first.pay[terms.row], -1) for terms in today], options.remarks
-
-
-def _swaption_worth(under: Underlying, live: Mask) -> tuple[list[Terms], list[Remark]]:
-    return _worth(under, live, under.each("way"), under.each("sign"))
-
-
-def _break_worth(under: Underlying, live: Mask) -> tuple[list[Terms], list[Remark]]:
-    """Whoever receives the fixed rate stops the swap by entering a payer."""
-    held, extends = under.each("held"), isinstance(under.trades[0], ExtendableSwap)
-    return _worth(under, live, under.each("sign") * held, held, extends)
 
 
 def _cash(under: Underlying, rows: Ints, pay: Days) -> Flows:

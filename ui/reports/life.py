@@ -82,7 +82,7 @@ def diary_table(entries: Sequence[Entry], valuation: Valuation) -> Table:
     decimals = decimals_of(valuation.market.context.conventions, names)
 
     def state(entry: Entry) -> str:
-        if entry.kind == "fixing":
+        if entry.kind != "payment":
             return ""
         return (
             "Lacks a fixing" if np.isnan(entry.net) else "Projected" if entry.projected else "Fixed"
