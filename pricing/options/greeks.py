@@ -126,7 +126,7 @@ def greeks_of(valuation: Valuation) -> Greeks:
             units[row] = unit
     theta = blank + time_decay(valuation, 1)
     gamma = up + down - 2 * valuation.npv
-    return Greeks(valuation, delta, gamma, vega, units, theta, *_positions(valuation))
+    return Greeks(valuation, delta, gamma, vega, units, theta, *fx_positions(valuation))
 
 
 def _vega_units(book: Book, rows: Ints) -> list[str]:
@@ -142,7 +142,8 @@ def _vega_units(book: Book, rows: Ints) -> list[str]:
     return list(units[rows])
 
 
-def _positions(valuation: Valuation) -> tuple[Floats, Floats]:
+def fx_positions(valuation: Valuation) -> tuple[Floats, Floats]:
+    """`Greeks.position` and its gamma."""
     book, market = valuation.book, valuation.market
     position, gamma = np.full((2, len(book.trades)), np.nan)
     pairs = np.array([t.instrument if isinstance(t, FxOption) else "" for t in book.trades])

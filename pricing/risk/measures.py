@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.errors import InputError
+from models.exercisable import OnSwap
+from models.forwards import Fra
+from models.swaps import Swap
 from models.tenors import Tenor, parse_tenor
-from pricing.arrays import Floats
-from pricing.book import compile_book
+from models.trades import Trade
+from pricing.arrays import Floats, Mask
+from pricing.book import Book, compile_book
 from pricing.booking import with_contract_fx
 from pricing.cashflows import CashFlows, cash_flows
 from pricing.curves.interpolation import make_reader
-from pricing.curves.recipes import quoted_basis
+from pricing.curves.recipes import Cells, quoted_basis
 from pricing.dates.days import add_months
+from pricing.options.greeks import option_rows, time_decay
 from pricing.risk.durations import leg_durations
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.scenarios import Progress, gamma, no_progress, values_at
@@ -32,6 +37,7 @@ class Measures:
     modified: float
     convexity: float
     horizon: Tenor
+    # Carry includes what options lose as time passes.
     carry: float
     roll_down: float
 
@@ -40,7 +46,17 @@ def annuity_pv01(risk: Risk) -> Floats:
     """Each swap's change in value if its own rate were 1 bp higher."""
     valuation = risk.valuation
     size = np.array([_BASIS_POINT_IN.get(unit, 0.0) for unit in valuation.book.facts.rate_unit])
-    return np.where(risk.rows, valuation.slope * size * valuation.rates_to(risk.currency), 0.0)
+    # An option has a slope in its strike only where that serves to find its par.
+    counted = risk.rows & ~_holds_options(valuation.book)
+    return np.where(counted, valuation.slope * size * valuation.rates_to(risk.currency), 0.0)
+
+
+def _holds_options(book: Book) -> Mask:
+    """A swap with a convexity adjustment is still a swap."""
+    found = np.zeros(len(book.trades), dtype=bool)
+    rows = option_rows(book)
+    found[rows] = [not isinstance(book.trades[row], Swap) for row in rows]
+    return found
 
 
 def measures_of(
@@ -55,21 +71,28 @@ def measures_of(
     if until <= today:
         raise InputError(f"{horizon} is not in the future", "horizon")
     rows, rates = np.flatnonzero(risk.rows), risk.valuation.rates_to(risk.currency)
-    weighted, interest = np.zeros(4), 0.0
+    weighted, interest, optional = np.zeros(4), 0.0, _holds_options(book)
     for first in range(0, len(rows), _BATCH):
         progress(first / len(rows))
         some = rows[first : first + _BATCH]
         flows = cash_flows([book.trades[row] for row in some], market, with_paid=False)
         bonds = leg_durations(flows, today, len(some))
         fixed = (book.facts.rate_unit[some] == "%") & np.isfinite(bonds.modified)
+        # A caplet is no coupon, and a leg that may be stopped or may default has no set life.
+        fixed &= ~optional[some] & [_is_swap(book.trades[row]) for row in some]
         figures = np.array([np.ones(len(some)), bonds.macaulay, bonds.modified, bonds.convexity])
         weighted += figures[:, fixed] @ (bonds.pv * rates[some])[fixed]
         interest += _interest_until(risk, flows, until)
     macaulay, modified, convexity = weighted[1:] / (weighted[0] or np.nan)
-    carry = interest + _indexation_until(risk, until)
-    total = _value_if_unchanged(risk, until) - risk.npv
+    decay = float((time_decay(risk.valuation, until - today) * rates)[rows].sum())
+    carry = interest + _indexation_until(risk, until) + decay
+    total = _value_if_unchanged(risk, until) + decay - risk.npv
     pv01 = float(annuity_pv01(risk).sum())
     return Measures(gamma(risk), pv01, macaulay, modified, convexity, horizon, carry, total - carry)
+
+
+def _is_swap(trade: Trade) -> bool:
+    return isinstance(trade, Swap | Fra | OnSwap)
 
 
 def _interest_until(risk: Risk, flows: CashFlows, until: int) -> float:
@@ -109,7 +132,7 @@ def _indexation_until(risk: Risk, until: int) -> float:
 
 def _value_if_unchanged(risk: Risk, until: int) -> float:
     """The value at the horizon, cash included, if curves keep their shape by tenor and spot rates
-    stay. Until then rates fix at their forwards, and the UF follows its own."""
+    stay. Until then rates fix at their forwards, the UF follows its own, and nobody defaults."""
     market, kernel = risk.market, risk.valuation.book.evaluator.kernel
     if not risk.rows.any():
         return 0.0
@@ -117,16 +140,21 @@ def _value_if_unchanged(risk: Risk, until: int) -> float:
     for name in market.context.spots:
         if not market.context.conventions.pairs[name].published_to:
             nodes[market.grid.slots[name]] -= _drift(risk, name, until)
+    # Spot rates and volatilities have no day to roll.
+    still = [isinstance(s, Cells) or s in market.grid.spots for s in kernel.sources]
+    timed = ~np.array(still, dtype=bool)[kernel.source]
+    survival = np.array([s in market.grid.fitters for s in kernel.sources], bool)[kernel.source]
     before, after = (
-        make_reader(market.grid, kernel.sources, kernel.source, days)
+        make_reader(market.grid, kernel.sources, kernel.source, np.where(timed, days, kernel.day))
         for days in (np.clip(kernel.day, today, until), np.maximum(kernel.day - until, 0) + today)
     )
-    spots = [place for place, source in enumerate(kernel.sources) if source in market.grid.spots]
-    rolled = before.read(nodes) + np.where(np.isin(kernel.source, spots), 0, after.read(nodes))
-    # What is paid before the horizon keeps today's value.
-    later = abs(kernel.exponents) @ (kernel.day > until).astype(float) > 0
+    rolled = np.where(survival, 0, before.read(nodes)) + np.where(timed, after.read(nodes), 0)
+    # What is paid before the horizon keeps today's value, unless a default could have stopped it.
+    later = abs(kernel.exponents) @ (timed & (kernel.day > until) | survival).astype(float)
+    for payoffs in kernel.payoffs:
+        later[payoffs.columns] += payoffs.reach(later)
     npv = kernel.amounts @ np.where(
-        later, np.nan_to_num(kernel.terms(rolled)), risk.valuation.terms
+        later > 0, np.nan_to_num(kernel.terms(rolled)), risk.valuation.terms
     )
     try:
         growth = market.log_discount(quoted_basis(market.context, risk.currency), np.array([until]))
