@@ -161,6 +161,9 @@ class FxOption(Exercisable, PremiumTrade):
     fx_fixing_lag: Lag | None = None
     outcome: Outcome | None = None
     vol_type: Annotated[Literal["lognormal"], Lower] = "lognormal"
+    # Other options have these as keys.
+    shift: ClassVar[float] = 0.0  # type: ignore[misc]
+    running_premium: ClassVar[float] = 0.0  # type: ignore[misc]
 
     @property
     def way(self) -> int:
@@ -174,13 +177,6 @@ class FxOption(Exercisable, PremiumTrade):
         keys = ("instrument", "notional", "rate", "collateral", "collateral_share")
         side = "buy" if self.way == self.sign else "sell"
         return FxForward.of({"side": side, "end": end, **{key: getattr(self, key) for key in keys}})
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for key in ("running_premium", "shift"):
-            if getattr(self, key):
-                raise InputError("does not apply to an FX option", key)
-        return self
 
 
 PRODUCTS: dict[str, type[Trade]] = {

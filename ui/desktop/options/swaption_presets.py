@@ -22,8 +22,8 @@ SWAPTIONS = {
     "SOFR Bermudan": _PAYER | _SOFR | {"rate": "4", "end": "9y", "style": "bermudan"},
     "UF payer (set the volatility)": _PAYER
     | {"instrument": "CLF-ICP", "notional": "300k", "rate": "2.25", "vol": "70"},
-    "F-TIIE payer (set the volatility)": _PAYER
-    | {"instrument": "MXN-FTIIE", "notional": "200mm", "end": "65x1", "rate": "8", "vol": "110"},
+    "F-TIIE payer": _PAYER
+    | {"instrument": "MXN-FTIIE", "notional": "200mm", "end": "65x1", "rate": "8"},
 }
 
 _CANCELLABLE = {"product": "cancellable-swap", **_CAMARA, "side": "receive"}
@@ -41,9 +41,9 @@ _CALL = {"instrument": "USDCLP", "side": "sell", "right": "call", "notional": "5
 _NET = _CALL | {"settlement": "CLP"}
 
 FX_OPTIONS = {
-    "USD/CLP call, non-deliverable": _NET | {"rate": "960"},
-    "USD/CLP put, non-deliverable": _NET | {"right": "put", "rate": "920"},
-    "USD/CLP call, delivered": _CALL | {"rate": "960"},
+    "USD/CLP call, non-deliverable": _NET | {"rate": "950"},
+    "USD/CLP put, non-deliverable": _NET | {"right": "put", "rate": "900"},
+    "USD/CLP call, delivered": _CALL | {"rate": "950"},
     "Strike for a premium": _NET | {"premium": "50mm", UNKNOWN: "rate"},
-    "USD/MXN call (set the volatility)": _CALL | {"instrument": "USDMXN", "rate": "19", "vol": "11"},
+    "USD/MXN call": _CALL | {"instrument": "USDMXN", "rate": "18.5"},
 }

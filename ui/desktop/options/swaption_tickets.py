@@ -127,11 +127,6 @@ _BERMUDAN = (
 )
 _SCHEDULE = _of_swap("notionals", "amortisations", "frequency", "roll", "stub", "adjusted")
 _OUTCOME_DATE = Field("outcome_date", "Outcome's date", tip="For a Bermudan: which exercise date")
-_LEG_DETAILS = [
-    field
-    for field in IRS.more_leg_fields
-    if field.key not in ("cms", "in_arrears", "convexity")
-]
 _VIEWS: TicketViews = {
     "Value": {"Option": OPTION, "Parts": PARTS, "Dates": DATES},
     "Payoff": {"Payoff": ExpiryPayoffView},
@@ -184,7 +179,7 @@ SWAPTION = TicketKind(
         *PARTY,
     ),
     leg_fields=IRS.leg_fields,
-    more_leg_fields=_LEG_DETAILS,
+    more_leg_fields=IRS.more_leg_fields,
     more_fields=(
         *_BERMUDAN,
         level(
@@ -245,7 +240,7 @@ CALLABLE = TicketKind(
         *PARTY,
     ),
     leg_fields=IRS.leg_fields,
-    more_leg_fields=_LEG_DETAILS,
+    more_leg_fields=IRS.more_leg_fields,
     more_fields=(
         *_BERMUDAN,
         *_of_swap("other_rate", "upfront", "upfront_date"),
@@ -283,6 +278,7 @@ FX_OPTION = TicketKind(
         replace(END, label="Value date", tip="A date, or a tenor from spot", hint="After expiry"),
         PREMIUM[2],
         common.FX_LAG,
+        replace(VOLATILITY[1], label="Volatility type", choices=[("", "Lognormal, %")]),
         _outcome(*_DECIDED),
         *RECORD,
     ),
