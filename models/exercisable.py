@@ -16,7 +16,7 @@ from models.tenors import Day, Frequency, When
 from models.trades import MAX_NOTIONAL, Rate, Trade, check_order
 from models.volatility import StatedVolatility
 
-MAX_EXERCISES = 400
+MAX_EXERCISES = 260
 # Under this many %, a mean reversion was most likely meant as a fraction.
 _LEAST_REVERSION = 0.25
 

@@ -26,7 +26,7 @@ _CLEAR_DAYS = 10
 
 
 class Due(NamedTuple):
-    """One flow; or with no amount, a fixing of the series `name` or an expiry on that instrument."""
+    """One flow; or with no amount, a fixing of the series `name` or an expiry on `name`."""
 
     day: int
     counterparty: str

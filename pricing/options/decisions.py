@@ -7,7 +7,7 @@ import numpy as np
 
 from models.errors import InputError
 from models.exercisable import Exercisable, OnSwap
-from models.swaptions import BoughtOption, FxOption, SwaptionCollar
+from models.swaptions import BoughtOption, FxOption, Swaption, SwaptionCollar
 from models.trades import Trade
 from pricing.arrays import round_half_away
 from pricing.cashflows import cash_flows
@@ -36,7 +36,9 @@ def undecided_days(context: Context, trade: Exercisable) -> Days:
         if isinstance(trade, FxOption):
             terms = fx_terms(context, [trade])
             if terms.by_fixing:
-                raise InputError("a non-deliverable option is settled by its fixing, with no notice")
+                raise InputError(
+                    "a non-deliverable option is settled by its fixing, with no notice"
+                )
             return terms.expiry[: 0 if trade.outcome else 1]
         assert isinstance(trade, OnSwap)
         days = underlying(context, [trade]).exercises.notice
@@ -96,6 +98,7 @@ def cash_due(option: BoughtOption, market: Market, outcome: str, day: date) -> f
     if day != market.date:
         raise InputError(f"is needed, since the market is not that of {day}", "cash_amount")
     single = option.part(outcome) if isinstance(option, SwaptionCollar) else option
+    assert isinstance(single, Swaption)
     under = underlying(market.context, [single])
     start = under.exercises.start[under.exercises.notice == market.context.today][0]
     # The swap that is left, with no later date to wait for and no time for rates to move.

@@ -62,7 +62,9 @@ def fx_terms(context: Context, options: Sequence[FxOption]) -> FxTerms:
     indexed = any(currencies[code].paid_in for code in (pair.first, pair.second))
     by_fixing = bool(model.settlement) or indexed
     if by_fixing and model.outcome:
-        raise InputError("does not apply: a non-deliverable option is settled by its fixing", "outcome")
+        raise InputError(
+            "does not apply: a non-deliverable option is settled by its fixing", "outcome"
+        )
     return FxTerms(pair, expiry, pay, by_fixing)
 
 

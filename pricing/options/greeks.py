@@ -196,7 +196,9 @@ def greek_map(valuation: Valuation, measure: Measure, progress: Progress = no_pr
     days = np.unique(np.linspace(0, _days_left(trade, market), _TIMES).round().astype(np.int64))
 
     def over_time(move: float, figure: Callable[[Floats, int], Floats] = options.values) -> Floats:
-        nodes = _spot_moved(market, trade.instrument, move) if by_spot else _rates_moved(market, move)
+        nodes = (
+            _spot_moved(market, trade.instrument, move) if by_spot else _rates_moved(market, move)
+        )
         return np.array([figure(nodes, aged)[0] for aged in days.tolist()])
 
     def row(move: float) -> Floats:

@@ -15,9 +15,9 @@ from pricing.options.formulas import density
 
 # Each date's grid reaches this many deviations each way, with one of these points to a deviation.
 _REACH = 7
-_FINENESS = (8, 16, 32, 64)
+_FINENESS = (12, 24, 48)
 # The exercise boundary is rounded off over this share of a step, so that greeks are smooth.
-_ROUNDING = 0.8
+_ROUNDING = 0.7
 _FIT_STEPS = 40
 # Under this share of the swap's flows, a time value says nothing of the volatility.
 _NO_TIME_VALUE = 1e-150
@@ -144,7 +144,7 @@ class _Date(NamedTuple):
 def bermudan(swap: SwapFlows, deviations: Floats, way: float, slopes: bool = False) -> Rolled:
     """Today's value, and if asked its derivatives. `way` is +1 for a payer."""
     values, begun = way * swap.values, int((deviations == 0).sum())
-    by_flow, by_deviation, value = np.zeros(len(values)), np.zeros(len(deviations)), 0.0
+    by_flow, by_deviation, value = np.zeros_like(values), np.zeros_like(deviations), 0.0
     if dates := _roll_back(swap, values, deviations, begun):
         weights = density(dates[0].states) * (dates[0].states[1] - dates[0].states[0])
         value = max(float(weights @ dates[0].value), 0.0)

@@ -81,7 +81,9 @@ def dates_of(valuation: Valuation) -> list[Dates]:
 
 def _cases(market: Market, payoff: Payoff) -> Floats:
     cases = np.arange(len(payoff))
-    return market.evaluate([Terms(cases, np.ones(len(cases)), payoff=payoff, case=cases)], len(cases))
+    return market.evaluate(
+        [Terms(cases, np.ones(len(cases)), payoff=payoff, case=cases)], len(cases)
+    )
 
 
 def _swap_dates(trade: Any, market: Market) -> list[Dates]:
@@ -98,14 +100,17 @@ def _swap_dates(trade: Any, market: Market) -> list[Dates]:
     rate = forward_rate(payer, annuity, under.strikes[0])
     value = _cases(market, options.payoff(physical, way))
     if getattr(trade, "delivery", "") == "cash":
-        discount, periods = np.exp(market.log_discount(under.curve, exercises.pay)), cash_periods(options)
+        discount, periods = (
+            np.exp(market.log_discount(under.curve, exercises.pay)),
+            cash_periods(options),
+        )
         value = discount * _cases(market, options.payoff(par_yield, way, *periods))
         annuity = discount * cash_annuity(rate, *periods)
     vol = _cases(market, options.payoff(_swaption_vol)) / (BASIS_POINT if normal else PERCENT)
     forward = trade.rate + (rate - under.strikes[0]) / unit
-    days = exercises.notice, exercises.start
-    figures = forward, annuity * unit, vol, normal, value, _sigma(trade, options, market)
-    return [Dates(trade.way, trade.held, *days, trade.rate, *figures)]
+    terms = trade.way, trade.held, exercises.notice, exercises.start, float(trade.rate)
+    sigma = _sigma(trade, options, market)
+    return [Dates(*terms, forward, annuity * unit, vol, normal, value, sigma)]
 
 
 def _swaption_vol(vol: Any, shift: Any, value: Any, annuity: Any, strike: Any, _: Any) -> Any:
@@ -130,7 +135,11 @@ def _fx_dates(option: FxOption, market: Market) -> list[Dates]:
     if not any(each.spots for each in rates):
         return []
     smile, strike = smile_of(context, [option], terms.expiry), np.array([option.rate])
-    parameters = strike, np.sqrt(np.maximum(context.years_to(terms.expiry), 0)), np.array([option.way])
+    parameters = (
+        strike,
+        np.sqrt(np.maximum(context.years_to(terms.expiry), 0)),
+        np.array([option.way]),
+    )
     curve = discount_curve(context, terms.pair.second, option.collateral, option.collateral_share)
     size = option.notional * np.exp(market.log_discount(curve, terms.pay))
     vol = _cases(market, smile.payoff(_fx_vol, (rates,), ())) / PERCENT
@@ -148,8 +157,9 @@ def part_values(valuation: Valuation) -> dict[str, float]:
     flows = cash_flows([exercisable(valuation)], valuation.market, with_paid=False)
     names = np.where(np.isin(flows.leg, ("quoted", "other")), "underlying", flows.leg)
     names[(names == "underlying") & (flows.kind == "fee")] = "upfront"
-    live = flows.pay > valuation.market.context.today
-    return {name: float(flows.value[names == name].sum()) for name in dict.fromkeys(names[live])}
+    order = "underlying", *_OPTIONS, "settlement", "upfront", "premium", "running"
+    live = set(names[flows.pay > valuation.market.context.today])
+    return {name: float(flows.value[names == name].sum()) for name in order if name in live}
 
 
 def options_value(valuation: Valuation) -> float:
@@ -181,7 +191,7 @@ def expiry_payoff(valuation: Valuation) -> ExpiryPayoff:
     reach *= 100 if valuation.book.facts.rate_unit[0] == "bp" else 1
     grid = np.linspace(min(corners) - reach, max(corners) + reach, _POINTS)
     levels = np.union1d(grid.round(2), corners[1:])
-    gain = -sum(o.held * np.maximum(o.way * (levels - o.strike), 0) for o in options)
+    gain = -np.sum([o.held * np.maximum(o.way * (levels - o.strike), 0) for o in options], axis=0)
     if isinstance(trade, CallableSwap):
         gain = gain + trade.sign * (levels - trade.rate)
     premium = _premium(valuation, first)

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.errors import InputError
 from models.swaptions import BoughtOption, CallableSwap, ExtendableSwap, Swaption, SwaptionCollar
-from pricing.arrays import Floats, Ints, Mask, take
+from pricing.arrays import Ints, Mask, take
 from pricing.context import Context
 from pricing.dates.days import TABLE_DAYS, Days, day_number
 from pricing.dates.schedules import make_schedule
@@ -92,9 +92,7 @@ def _is_open(under: Underlying, state: Standing) -> Mask:
     return np.isin(np.arange(len(under.trades)), under.exercises.trade[state.live])
 
 
-def _option(
-    under: Underlying, state: Standing, name: str, has_par: bool
-) -> list[Flows]:
+def _option(under: Underlying, state: Standing, name: str, has_par: bool) -> list[Flows]:
     """One flow for each trade with a date left: what its option is expected to be worth then."""
     if not state.live.any():
         return []

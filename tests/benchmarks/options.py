@@ -102,7 +102,10 @@ def _peer_option(trade, curve, today):
 
 def _book(quick, today):
     trades, curve = options(1_000), PeerCurve(today)
-    ours, peers = Ours(trades, term_market()), [_peer_option(t, curve.handle, today) for t in trades]
+    ours, peers = (
+        Ours(trades, term_market()),
+        [_peer_option(t, curve.handle, today) for t in trades],
+    )
     signs = np.array([trade.sign for trade in trades])
 
     def their_values(run):
@@ -129,7 +132,9 @@ def _book(quick, today):
     if quick:
         note += f" QuantLib's ladder is scaled from {len(rows)} of {len(TERM_RATES)} quotes."
     theirs = tick + bumps * len(TERM_RATES) / len(rows)
-    return Comparison("options", "1,000 caps and swaptions, with their ladder", theirs, seconds, 100, note)
+    return Comparison(
+        "options", "1,000 caps and swaptions, with their ladder", theirs, seconds, 100, note
+    )
 
 
 def _bermudan(quick, today):
@@ -159,7 +164,9 @@ def _bermudan(quick, today):
         f"Ours is within {gap:.3%} of the converged value, and includes the fit. QuantLib's grid,"
         f" {grid[0]} by {grid[1]}, is the coarsest tried that is within {ACCURACY:.2%}."
     )
-    return Comparison("bermudan", "A ten-year Bermudan, after a quote moves", theirs, seconds, 1, note)
+    return Comparison(
+        "bermudan", "A ten-year Bermudan, after a quote moves", theirs, seconds, 1, note
+    )
 
 
 def compare(quick):

@@ -19,6 +19,7 @@ from pricing.risk.hedging import hedge
 from pricing.risk.ladder import risk_of
 from pricing.valuation import Valuation, value_trades
 from storage.book.trades import change, versions
+from ui.cli.each import ids_option
 from ui.cli.inputs import CURVES, DATE, TRADES, Inputs, takes
 from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, show
 from ui.reports import risk as reports
@@ -28,7 +29,7 @@ from ui.reports.table import Column, Table, named_values, numbers, texts
 
 
 @click.command()
-@click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
+@ids_option
 @click.option("--detail", is_flag=True, help="Add buckets, the hedge and a swaption's figures.")
 @click.option(
     "--map",
@@ -61,13 +62,19 @@ def greeks(
             continue
         record["notes"] = valuation.book.notes[row]
         if detail or measures:
-            for key, more in _more(value_trades([trade], valuation.market), detail, measures).items():
+            for key, more in _more(
+                value_trades([trade], valuation.market), detail, measures
+            ).items():
                 record[key] = named_values(more) if key == "option" else more.records()
                 if not as_json and len(more):
                     print_table(replace(more, title=f"{trade.id or row + 1}: {more.title}"))
     if as_json:
         print_json(records)
-    fail_if([f"trade {each['id']}: {each['error']}" for each in records if "error" in each] if ids else inputs.failures)
+    fail_if(
+        [f"trade {each['id']}: {each['error']}" for each in records if "error" in each]
+        if ids
+        else inputs.failures
+    )
 
 
 def _options(valuation: Valuation, ids: Sequence[str]) -> Valuation:
@@ -79,7 +86,9 @@ def _options(valuation: Valuation, ids: Sequence[str]) -> Valuation:
     chosen = [
         trade
         for row, trade in enumerate(trades)
-        if (trade.id in ids if ids else row in live or isinstance(trade, PremiumTrade | Exercisable))
+        if (
+            trade.id in ids if ids else row in live or isinstance(trade, PremiumTrade | Exercisable)
+        )
     ]
     return value_trades(chosen, valuation.market)
 
@@ -98,7 +107,9 @@ def _more(valuation: Valuation, detail: bool, measures: Sequence[str]) -> dict[s
             tables["dates"] = swaptions.dates_table(valuation)
             tables["payoff"] = swaptions.payoff_table(expiry_payoff(valuation))
     for measure in measures if len(option_rows(valuation.book)) else ():
-        tables[f"{measure}_map"] = map_table(valuation, greek_map(valuation, cast(Measure, measure)))
+        tables[f"{measure}_map"] = map_table(
+            valuation, greek_map(valuation, cast(Measure, measure))
+        )
     return tables
 
 

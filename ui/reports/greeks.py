@@ -15,7 +15,10 @@ _THETA = "Theta is time decay alone: forwards and volatilities stay as they are.
 def greeks_table(greeks: Greeks) -> Table:
     """One row a trade."""
     valuation, currencies = greeks.valuation, trade_currencies(greeks.valuation)
-    trades, money = valuation.book.trades, decimals_of(valuation.book.context.conventions, currencies)
+    trades, money = (
+        valuation.book.trades,
+        decimals_of(valuation.book.context.conventions, currencies),
+    )
     columns = [
         texts("id", "Id", [trade.id for trade in trades]),
         texts("product", "Product", [trade.product for trade in trades]),
@@ -80,7 +83,10 @@ def map_table(valuation: Valuation, found: GreekMap) -> Table:
     header, places = ("Spot, %", 1) if found.by_spot else ("Rates, bp", 0)
     columns = [
         numbers("move", header, found.moves[::-1], places),
-        *(numbers(day, day, its[::-1], money) for day, its in zip(days, found.values.T, strict=True)),
+        *(
+            numbers(day, day, its[::-1], money)
+            for day, its in zip(days, found.values.T, strict=True)
+        ),
     ]
     notes = ["Empty where the move leaves the trade with no value."]
     return Table(_map_title(found, code), columns, notes * bool(np.isnan(found.values).any()))

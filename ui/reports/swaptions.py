@@ -98,7 +98,13 @@ def _premium(valuation: Valuation, value: float) -> list[tuple[str, str, float, 
         return []
     quote = premium_quote(valuation)
     rows = [
-        ("premium", "Mid premium, when paid", quote.upfront(value), money_decimals(valuation), code),
+        (
+            "premium",
+            "Mid premium, when paid",
+            quote.upfront(value),
+            money_decimals(valuation),
+            code,
+        ),
         ("percent", "Mid premium", quote.percent(value), 4, "% of notional"),
     ]
     if isinstance(trade, FxOption):

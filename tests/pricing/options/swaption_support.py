@@ -19,9 +19,10 @@ TERM_CONVENTIONS = overlaid(
     vols={"TERM-SWAPTION": {"kind": "swaption", "on": TERM}},
 )
 TERM_DAY = date(2021, 3, 10)
-_TENORS = "3M 6M 1Y 18M 2Y 3Y 4Y 5Y 6Y 7Y 8Y 9Y 10Y 11Y 12Y 13Y 14Y 15Y 16Y 18Y 20Y 25Y 30Y 35Y 40Y 45Y 50Y"
+_YEARS = *range(2, 17), 18, *range(20, 51, 5)
+_TENORS = ["3M", "6M", "1Y", "18M", *(f"{years}Y" for years in _YEARS)]
 # Illustrative.
-TERM_RATES = {t: round(3.2 + 0.6 * np.sin(n / 9), 4) for n, t in enumerate(_TENORS.split())}
+TERM_RATES = {t: round(3.2 + 0.6 * np.sin(n / 9), 4) for n, t in enumerate(_TENORS)}
 TARGET = ql.TARGET()
 
 
@@ -60,7 +61,8 @@ def peer_swaption(trade, curve):
     expiry = TARGET.advance(today, ql.Period(str(trade.expiry)), ql.ModifiedFollowing)
     start = TARGET.advance(expiry, 2, ql.Days)
     fixed, floating = (
-        ql_schedule(start, start + ql.Period(str(trade.end)), every, TARGET) for every in ("6M", "3M")
+        ql_schedule(start, start + ql.Period(str(trade.end)), every, TARGET)
+        for every in ("6M", "3M")
     )
     side = ql.Swap.Payer if trade.right == "payer" else ql.Swap.Receiver
     bond_basis = ql.Thirty360(ql.Thirty360.BondBasis)
@@ -88,6 +90,8 @@ def hull_white_marks(trade, curve, model):
         terms = {"expiry": f"{expiry}Y", "end": f"{years + 1 - expiry}Y", "exercise_every": None}
         european = peer_swaption(trade.but(style="european", **terms), curve)
         european.setPricingEngine(ql.JamshidianSwaptionEngine(model))
-        vol = european.impliedVolatility(european.NPV(), curve, 0.01, 1e-12, 100, 1e-5, 1, ql.Normal)
+        vol = european.impliedVolatility(
+            european.NPV(), curve, 0.01, 1e-12, 100, 1e-5, 1, ql.Normal
+        )
         marks += [("TERM-SWAPTION", f"{expiry}Yx{tenor}", 1e4 * vol) for tenor in ("1Y", "30Y")]
     return tuple(marks)

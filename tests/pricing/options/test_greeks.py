@@ -49,9 +49,12 @@ def test_every_bucket_of_delta_and_vega_matches_a_bump():
     rows = [row for row in rows if not market().plan.pillars[row].is_spot]
     assert sum(market().plan.pillars[row].is_mark for row in rows) > 12
     for row in rows:
-        move = 0.01 * market().basis_points * (np.arange(len(market().levels)) == row)
-        up, down = (value_book(valuation.book, market().at(market().levels + way * move)).npv for way in (1, -1))
-        assert (np.abs((up - down) / 0.02 - exact[:, row]) < 1e-5 * size).all()
+        move = 0.001 * market().basis_points * (np.arange(len(market().levels)) == row)
+        up, down = (
+            value_book(valuation.book, market().at(market().levels + way * move)).npv
+            for way in (1, -1)
+        )
+        assert (np.abs((up - down) / 0.002 - exact[:, row]) < 1e-5 * size).all()
     vegas = [sum(change for _, change in risk.marks) for risk in risks]
     assert greeks_of(valuation).vega == pytest.approx(vegas, rel=1e-5)
     assert greeks_of(valuation).vega_unit == ["bp vol"] * 5 + ["% vol"]
@@ -74,7 +77,9 @@ def test_vega_and_theta_are_bacheliers():
     vega = annuity * norm.pdf(gap / 0.009) * 1e-4
     agrees("Swaption vega, USD per bp", greeks.vega[0], vega, 1e-3, "Bachelier's formula")
     theta = -vega * 90 / 2 / 365
-    agrees("Swaption theta, USD a day", greeks.theta[0], theta, -1e-3 * theta, "Bachelier's formula")
+    agrees(
+        "Swaption theta, USD a day", greeks.theta[0], theta, -1e-3 * theta, "Bachelier's formula"
+    )
 
 
 def test_fx_delta_and_gamma_are_blacks():

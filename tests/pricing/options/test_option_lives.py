@@ -37,7 +37,11 @@ def test_an_exercised_swaption_is_its_swap_and_a_lapsed_one_is_nothing():
     ours, theirs = (cash_flows([each], LATER) for each in (exercised, ITS_SWAP))
     assert ours.amount.tolist() == theirs.amount.tolist()
     both = value_trades([exercised, ITS_SWAP, lapsed], LATER)
-    assert (both.npv[0], both.par[0], both.accrued[0]) == (both.npv[1], both.par[1], both.accrued[1])
+    assert (both.npv[0], both.par[0], both.accrued[0]) == (
+        both.npv[1],
+        both.par[1],
+        both.accrued[1],
+    )
     assert (both.npv[2], to_date(both.book.facts.last_payment[2])) == (0, EXPIRY.date)
     assert npv(exercised, BEFORE) == npv(lapsed, BEFORE) == npv(PAYER, BEFORE)
     with pytest.raises(InputError, match="already recorded"):

@@ -115,7 +115,10 @@ def test_the_swap_starts_at_the_spot_lag_after_an_adjusted_expiry():
     assert pin(trade, market).expiry == date(2025, 12, 22)
     assert pin(trade.but(expiry="6M"), market).expiry == date(2025, 12, 22)
     facts = valued(trade.but(expiry="2025-12-23"), market).book.facts
-    assert (to_date(facts.start[0]), to_date(facts.end[0])) == (date(2025, 12, 26), date(2029, 12, 26))
+    assert (to_date(facts.start[0]), to_date(facts.end[0])) == (
+        date(2025, 12, 26),
+        date(2029, 12, 26),
+    )
 
 
 def test_cash_settlement_pays_the_annuity_at_the_swap_rate():
@@ -185,7 +188,9 @@ def test_a_bermudan_lies_between_its_largest_european_and_their_sum():
         valuation = valued(trade, market)
         europeans, slack = dates_of(valuation)[0].value, 1e-9 * trade.notional
         assert europeans.max() - slack <= valuation.npv[0] <= europeans.sum() + slack
-        assert npv(trade.but(vol=0), market) == pytest.approx(dates_of(valuation)[0].intrinsic.max())
+        assert npv(trade.but(vol=0), market) == pytest.approx(
+            dates_of(valuation)[0].intrinsic.max()
+        )
 
 
 def test_more_dates_and_more_mean_reversion_are_worth_more():
@@ -231,7 +236,9 @@ def test_fx_options_agree_with_garman_kohlhagen():
                 settlement=random.choice(["", "CLP", "USD"]),
             )
             valuation = valued(option, market)
-            expiry, pay = (ql_date(day[0]) for day in (valuation.book.facts.start, valuation.book.facts.end))
+            expiry, pay = (
+                ql_date(day[0]) for day in (valuation.book.facts.start, valuation.book.facts.end)
+            )
             kind = ql.Option.Call if option.right == "call" else ql.Option.Put
             deviation = option.vol / 100 * np.sqrt((expiry - today) / 365)
             discount = np.exp(-RATES["CLP@USD"] * (pay - today) / 360)
@@ -253,14 +260,18 @@ def test_a_call_less_a_put_is_the_forward(pair, strike):
     ("make", "terms", "message"),
     [
         (swaption, {"vol": None}, "vol: The market has no swaption volatilities"),
-        (swaption, {"instrument": "JPY-TONA", "expiry": "1M", "end": "6M", "vol_type": "lognormal"}, "Give a shift"),
+        (
+            swaption,
+            {"instrument": "JPY-TONA", "expiry": "1M", "end": "6M", "vol_type": "lognormal"},
+            "Give a shift",
+        ),
         (swaption, {"start": "6M"}, "start: is before the expiry"),
         (swaption, {"mean_reversion": 0.03}, "write 3"),
         (swaption, {"exercise_every": "1Y"}, "only if the style is bermudan"),
         (swaption, {"style": "bermudan", "delivery": "cash"}, "delivery"),
         (swaption, {"style": "bermudan", "instrument": "CLF-ICP"}, "two currencies"),
         (swaption, {"style": "bermudan", "exercise_dates": ["2040-01-05"]}, "no period"),
-        (swaption, {"style": "bermudan", "frequency": "7D", "end": "9Y"}, "limit of 400"),
+        (swaption, {"style": "bermudan", "frequency": "7D", "end": "9Y"}, "limit of 260"),
         (swaption, {"other.cms": "5Y"}, "other.cms"),
         (swaption, {"amortisations": [50, 20]}, "not 100%"),
         (swaption, {"product": "swaption-collar", "right": None, "floor_rate": 5}, "floor_rate"),

@@ -22,7 +22,7 @@ def test_the_contracts_keys_alone_price_a_swaption(as_json, file):
     assert option["intrinsic"] == pytest.approx(5e5 * option["annuity"] * (option["forward"] - 3))
     assert sum(bucket["dv01"] for bucket in found["ladder"]) == pytest.approx(found["delta"])
     assert found["value_map"][4]["2025-06-24"] == pytest.approx(priced["npv"])
-    assert max(found["hedge"], key=lambda each: each["notional"])["side"] == "receive"
+    assert max(found["hedge"], key=lambda each: abs(each["dv01"]))["side"] == "receive"
 
 
 def test_the_samples_options_have_greeks_on_its_first_day(as_json, command):

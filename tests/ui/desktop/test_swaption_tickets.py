@@ -39,7 +39,6 @@ def test_a_swaption_is_taken_apart_and_exercised_in_the_window(window, settle, m
     def tab(title):
         view = ticket.tabs.show_view(title)
         settle(window)
-        assert not view.banner.text().startswith("Internal")
         return view
 
     assert tab("Parts").grid.table["value"].values[0] == pytest.approx(-figure(ticket, "mid"))

@@ -48,17 +48,28 @@ def exercise_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> No
         cash.setPlaceholderText("")
         echo.clear()
         with suppress(InputError):
-            if isinstance(trade, BoughtOption) and "Cash, from the seller" in fields and cash.isEnabled():
+            if (
+                isinstance(trade, BoughtOption)
+                and "Cash, from the seller" in fields
+                and cash.isEnabled()
+            ):
                 due = cash_due(trade, market, outcome.value, parse_date(day.value))
                 cash.setPlaceholderText(trimmed(due, 4))
         with suppress(InputError):
             valuation = priced(after(), market)
-            code, value = valuation.book.currency(0), number(valuation.npv[0], money_decimals(valuation))
+            code, value = (
+                valuation.book.currency(0),
+                number(valuation.npv[0], money_decimals(valuation)),
+            )
             echo.setText(f"The trade is then worth {code} {value} to the desk")
 
     def save() -> None:
         new, why = after(), reason.text().strip() or _OUTCOMES[outcome.value]
-        saving(desk, f"Recorded the outcome of {record.id}", lambda: change(desk.book, record, why, new))
+        saving(
+            desk,
+            f"Recorded the outcome of {record.id}",
+            lambda: change(desk.book, record, why, new),
+        )
 
     fields: dict[str, QWidget] = {"Exercise date": day, "Outcome": outcome}
     if getattr(trade, "delivery", "physical") != "physical":

@@ -62,11 +62,15 @@ def _fx_echo(valuation: Valuation) -> dict[str, str]:
     assert isinstance(option, FxOption)
     terms = fx_terms(valuation.market.context, [option])
     first = terms.pair.first
-    return common_echo(valuation, first) | _own_echo(valuation) | {
-        "expiry": day_echo(terms.expiry[0]),
-        "end": day_echo(terms.pay[0]),
-        "right": f"to buy {first}" if option.way > 0 else f"to sell {first}",
-    }
+    return (
+        common_echo(valuation, first)
+        | _own_echo(valuation)
+        | {
+            "expiry": day_echo(terms.expiry[0]),
+            "end": day_echo(terms.pay[0]),
+            "right": f"to buy {first}" if option.way > 0 else f"to sell {first}",
+        }
+    )
 
 
 def _figures(risk: Risk, usual: Figures) -> Figures:
@@ -190,7 +194,9 @@ SWAPTION = TicketKind(
         ),
         PREMIUM[2],
         Field("running_from", "Running from", tip="The running premium's start", hint="Spot"),
-        replace(START, label="Swap's start", tip="A date, or a tenor from spot", hint="After expiry"),
+        replace(
+            START, label="Swap's start", tip="A date, or a tenor from spot", hint="After expiry"
+        ),
         *_of_swap("other_rate"),
         *_SCHEDULE,
         _outcome(*_DECIDED, ("payer", "A collar's payer"), ("receiver", "A collar's receiver")),
@@ -209,6 +215,7 @@ SWAPTION = TicketKind(
     },
     views=_BOUGHT_VIEWS,
     figures=_figures,
+    first_view="Option",
     first_unknown="premium",
     seeds={"rate": 5.0, "floor_rate": 4.0},
 )
@@ -223,17 +230,25 @@ CALLABLE = TicketKind(
             "product",
             "Product",
             wide=True,
-            choices=[("cancellable-swap", "Cancellable swap"), ("extendable-swap", "Extendable swap")],
+            choices=[
+                ("cancellable-swap", "Cancellable swap"),
+                ("extendable-swap", "Extendable swap"),
+            ],
         ),
         *_of_swap("instrument", "side", "notional", "start"),
         replace(
             _EXPIRY,
             label="First break",
-            tip="A tenor from the start to the first period that may be stopped, or its notice date",
+            tip="A tenor from the swap's start, or the date of the notice",
         ),
         replace(END, label="Final end"),
         *_of_swap("rate"),
-        Field("holder", "Option held by", wide=True, choices=[("", "The client"), ("desk", "The desk")]),
+        Field(
+            "holder",
+            "Option held by",
+            wide=True,
+            choices=[("", "The client"), ("desk", "The desk")],
+        ),
         _STYLE,
         VOLATILITY[0],
         common.AMORTISATION,
@@ -254,6 +269,7 @@ CALLABLE = TicketKind(
     unknowns={"rate": "Rate", "other_rate": "Other leg", "upfront": "Upfront"},
     views=_VIEWS,
     figures=_figures,
+    first_view="Option",
     seeds={"rate": 5.0},
 )
 
@@ -287,6 +303,7 @@ FX_OPTION = TicketKind(
     unknowns={"premium": "Premium", "rate": "Strike"},
     views=_BOUGHT_VIEWS,
     figures=_figures,
+    first_view="Option",
     first_unknown="premium",
 )
 

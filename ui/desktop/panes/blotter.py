@@ -14,6 +14,7 @@ from pricing.arrays import Mask
 from storage.book.documents import documents, put
 from storage.files import write_trades
 from ui.desktop.desk import Desk
+from ui.desktop.options.exercising import exercise_trade
 from ui.desktop.panes import trade_changes
 from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.trade_files import TradeFiles
@@ -82,6 +83,7 @@ class BlotterPane(Pane):
             for text, dialog, writes in (
                 ("Amend in its ticket", _amend, True),
                 ("Unwind…", trade_changes.unwind_trade, True),
+                ("Exercise or lapse…", exercise_trade, True),
                 ("Mature…", trade_changes.mature_trades, True),
                 ("Cancel trade…", trade_changes.cancel_trades, True),
                 ("Versions…", trade_changes.show_versions, False),

@@ -50,7 +50,10 @@ def _outcome(subject: Subject, trade: Exercisable) -> Terms:
     return [
         (_("Outcome"), trade.outcome and _(_OUTCOMES[trade.outcome])),
         (_("Date of the outcome"), getattr(trade, "outcome_date", None)),
-        (_("Cash settlement"), None if cash is None else subject.money(cash, subject.deal.currency)),
+        (
+            _("Cash settlement"),
+            None if cash is None else subject.money(cash, subject.deal.currency),
+        ),
     ]
 
 
@@ -65,7 +68,9 @@ def _exercise_terms(subject: Subject, under: Underlying) -> Terms:
     ]
 
 
-def _on_swap(subject: Subject, trade: OnSwap, title: str, terms: Terms, heading: str) -> Description:
+def _on_swap(
+    subject: Subject, trade: OnSwap, title: str, terms: Terms, heading: str
+) -> Description:
     """The option's terms, then those of its swap with that swap's own flows."""
     context = subject.market.context
     under = underlying(context, [trade], with_paid=True)
@@ -89,7 +94,10 @@ def describe_swaption(subject: Subject, option: BoughtOption) -> Description:
     swaption = option.part("payer") if isinstance(option, SwaptionCollar) else option
     strikes: Terms = [(_("Strike"), agreed(option.rate, unit))]
     if isinstance(option, SwaptionCollar):
-        title, heading = _("Swaption collar %(pair)s", pair=code), _("The swap, if the payer is exercised")
+        title, heading = (
+            _("Swaption collar %(pair)s", pair=code),
+            _("The swap, if the payer is exercised"),
+        )
         right = _("The buyer may pay the upper strike, and the seller may have it pay the lower")
         strikes = [
             (_("Upper strike (payer swaption)"), agreed(option.rate, unit)),
