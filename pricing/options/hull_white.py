@@ -154,7 +154,7 @@ def bermudan(swap: SwapFlows, deviations: Floats, way: float, slopes: bool = Fal
             )
     for date in range(begun):
         if (now := float(values[swap.last >= date].sum())) > value:
-            value, by_flow, by_deviation = now, 1.0 * (swap.last >= date), 0 * by_deviation
+            value, by_flow, by_deviation = now, (swap.last >= date).astype(float), 0 * by_deviation
     return Rolled(value, way * by_flow, by_deviation)
 
 
