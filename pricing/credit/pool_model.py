@@ -159,8 +159,8 @@ class PoolModel(Model):
     def _curves(self, inputs: Floats) -> tuple[Floats, Floats]:
         """Log survival by curve and date, and each name's loss given default."""
         survival, losses, factors = self._split(inputs)
-        hazards = self.stated.hazards(factors) if self.stated else np.zeros(0)
-        with np.errstate(divide="ignore"):
+        with np.errstate(all="ignore"):
+            hazards = self.stated.hazards(factors) if self.stated else np.zeros(0)
             logs = np.vstack([np.log(survival), np.outer(hazards, self.today - self.days)])
         severities, marked = self.severities.copy(), np.isnan(self.severities)
         severities[marked] = losses[self.curve[marked]]
