@@ -18,7 +18,21 @@ Cell = str | float | int | bool | date | None
 
 _WORDS = {None: "", True: "yes", False: "no"}
 # The columns that hold names, which no language changes.
-_USERS_OWN = frozenset({"id", "counterparty", "book", "user", "instrument", "tenor", "series"})
+_USERS_OWN = frozenset(
+    {
+        "id",
+        "counterparty",
+        "book",
+        "user",
+        "instrument",
+        "tenor",
+        "series",
+        "client",
+        "group",
+        "issuer",
+        "filled",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -110,8 +124,8 @@ def number(value: float, decimals: int) -> str:
 
 def trimmed(value: float, most: int = 10, least: int = 0) -> str:
     """A figure that was typed, with no more decimals than it needs."""
-    # Past fifteen digits a float shows only noise.
-    most = max(min(most, 15 - len(f"{abs(value):.0f}")), least)
+    # Past fourteen digits a float shows only noise.
+    most = max(min(most, 14 - len(f"{abs(value):.0f}")), least)
     whole, _, decimals = number(value, most).partition(".")
     decimals = decimals.rstrip("0").ljust(least, "0")
     return f"{whole}.{decimals}" if decimals else whole
