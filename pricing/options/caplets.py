@@ -59,8 +59,8 @@ class Looks:
         trades, rates = self.layout.trades, self.rates
         trade, rate = self.layout.periods.trade[self.period[look]], self.rate[look]
         _, strikes = np.unique(strike.round(14), return_inverse=True)
-        first, case = distinct(rate * (strikes.max() + 1) + strikes)
-        first, case = distinct((case * len(trades) + _volatility_of(trades)[trade]) * 3 + way)
+        _, struck = distinct(rate * (strikes.max() + 1) + strikes)
+        first, case = distinct((struck * len(trades) + _volatility_of(trades)[trade]) * 3 + way)
         trade, rate, strike = trade[first], rate[first], strike[first]
         smile = self._smile(trade, rate, strike)
         quanto = np.array([(t.correlation or 0) * (t.fx_vol or 0) * PERCENT for t in trades])

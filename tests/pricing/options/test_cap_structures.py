@@ -106,6 +106,18 @@ def test_each_leg_of_a_digital_takes_its_own_volatility():
     assert abs(npv(digital, sample()) / no_smile - 1) > 0.01
 
 
+def test_cms_options_on_the_smile_give_one_convexity_at_every_strike():
+    terms = {"start": "2Y", "end": "5Y", "vol": None}
+    for rate in (3, 5.3, 8):
+        cap, floor = (
+            npv(option(p, rate=rate, cms="10Y", **terms), sample()) for p in ("cap", "floor")
+        )
+        leg = swap("CLP-ICP", rate=rate, side="pay", other={"cms": "10Y"}, **terms)
+        convexity = npv(leg, sample()) - npv(leg.but(vol=0), sample())
+        # The leg replicates Hagan's whole annuity model, and the options its tangent.
+        assert cap - floor == approx(npv(leg, sample()), abs=0.01 * convexity)
+
+
 def test_a_knock_out_swap_is_the_parts_that_could_be_dealt_apart():
     valuation = valued(option("knock-out-swap", vol=None, premium=1e6), sample())
     apart = [

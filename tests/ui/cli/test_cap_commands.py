@@ -46,7 +46,9 @@ def test_a_file_is_solved_for_a_lone_options_premium_and_a_structures_rate(as_js
 
 
 def test_a_typed_collar_is_solved_for_zero_cost(as_json):
-    (collar,) = as_json("solve", "--line", "vendo 5a camara collar 10bn @ 4/6", "--for", "floor_rate")
+    (collar,) = as_json(
+        "solve", "--line", "vendo 5a camara collar 10bn @ 4/6", "--for", "floor_rate"
+    )
     assert collar["mid"] == approx(0, abs=1)
     assert 3 < collar["trade"]["floor_rate"] < 4.86 < collar["trade"]["rate"] == 6
 
