@@ -19,6 +19,8 @@ _ITERATIONS = 80
 _LONGEST_STEP = 1.5
 # An old Jacobian is kept while each step is at least this many times shorter than the last.
 _CONTRACTION = 20
+# Markets that are fitted together take this many steps before the slow ones are fitted alone.
+_SHARED_STEPS = 25
 
 
 class Fit(NamedTuple):
@@ -47,6 +49,33 @@ def calibrate(plan: Plan, levels: Floats, start: Fit | None = None) -> Fit:
         return _newton(gaps, jacobian, Fit(guess)) or _bootstrap(
             plan, levels, gaps, jacobian, guess
         )
+
+
+def calibrate_many(plan: Plan, levels: Floats, start: Fit) -> tuple[Floats, dict[int, InputError]]:
+    """The nodes for each column of `levels`, and why any column has none.
+
+    They all step together on the one Jacobian of `start`, which must have its inverse."""
+    assert start.inverse is not None
+    nodes = np.repeat(start.nodes[:, None], levels.shape[1], axis=1)
+    errors, going = dict[int, InputError](), np.arange(levels.shape[1])
+    with np.errstate(all="ignore"):
+        both = np.array([plan.weights(column) for column in levels.T]).T[plan.used]
+        rough = plan.rough_basis_points(levels[:, 0])[plan.used, None]
+        weights, per_bp = both[:, 0], np.abs(both[:, 1] * rough)
+        for _ in range(_SHARED_STEPS):
+            values, slopes = plan.parts(nodes[:, going])
+            residual = values + weights[:, going] * slopes
+            gap = np.abs(residual / (slopes * per_bp[:, going])).max(axis=0)
+            unmet = ~(gap < TOLERANCE)
+            if not len(going := going[unmet]):
+                break
+            nodes[:, going] -= start.inverse @ residual[:, unmet]
+    for column in going.tolist():
+        try:
+            nodes[:, column] = calibrate(plan, levels[:, column], start).nodes
+        except InputError as error:
+            nodes[:, column], errors[column] = start.nodes, error.with_traceback(None)
+    return nodes, errors
 
 
 _Gaps = Callable[[Floats], tuple[Floats, Floats]]

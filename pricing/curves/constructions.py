@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.conventions import QUOTED_COLLATERAL, SwapRule
+from models.conventions import QUOTED_COLLATERAL, Conventions, SwapRule
 from models.errors import InputError
 from models.legs import LegTerms
 from models.quotes import Quote, Quotes
@@ -159,8 +159,13 @@ def _parts(market: Market, curve: str) -> list[Part]:
             spread = LegTerms(index=overnight)
             trades = [quoted_trade(pillar, 0.0).but(quoted=spread) for pillar in swaps]
             return [*parts, (days, value_trades(trades, market).par.tolist())]
-        quoted, other = (conventions.indices[str(leg.index)] for leg in (rule.quoted, rule.other))
-        onward = quoted.currency == QUOTED_COLLATERAL and quoted.curve != curve
-        parts.append((days, [pillar_level(market, p) * (1 if onward else -1) for p in swaps]))
-        curve = (quoted if onward else other).curve
+        sign, curve = basis_link(conventions, rule)
+        parts.append((days, [pillar_level(market, p) * sign for p in swaps]))
     return parts
+
+
+def basis_link(conventions: Conventions, rule: SwapRule) -> tuple[int, str]:
+    """The sign with which a basis swap's quote adds to the basis, and the curve it leads to."""
+    quoted, other = (conventions.indices[str(leg.index)] for leg in (rule.quoted, rule.other))
+    onward = quoted.currency == QUOTED_COLLATERAL and quoted.curve != rule.builds
+    return (1, quoted.curve) if onward else (-1, other.curve)

@@ -1,0 +1,1 @@
+"""Studies of a quote history: the book's VaR, and regimes."""

@@ -1,0 +1,97 @@
+"""The book's VaR. It is worked out again on request, and says when the market has moved on."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from models.errors import InputError
+from models.studies import VarTerms
+from pricing.risk.ladder import Risk
+from pricing.studies.book_var import book_var
+from storage.book.database import BookFile
+from ui.desktop.desk import Desk
+from ui.desktop.panes.pane import NO_MARKET
+from ui.desktop.studies.exporting import export_report
+from ui.desktop.studies.study_view import StudyView
+from ui.desktop.widgets.basics import CheckBox, button, label, row, tipped
+from ui.keeping.days import fill_sample_days
+from ui.keeping.quote_history import load_history
+from ui.reports.shorthand import parse_number
+from ui.reports.studies.book_var import TITLES, var_pages
+from ui.reports.studies.page import Page, report_tables
+
+_OUTDATED = "The market or the trades have changed since these figures. Press Run."
+
+
+class _Answer(NamedTuple):
+    risk: Risk
+    pages: dict[str, Page]
+
+
+class BookVarView(StudyView):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, list(TITLES.items()))
+        self.shown.setMinimumContentsLength(11)
+        usual = VarTerms()
+        self.fields = {
+            "confidence": self.entry(f"{usual.confidence:g}", "In %", 4),
+            "window": self.entry(str(usual.window), "The number of past moves", 4),
+            "horizon": self.entry(str(usual.horizon), "The business days that each move spans", 2),
+        }
+        tip = "A quote with no move of its own follows the other tenors of its instrument"
+        self.borrow = tipped(CheckBox("Borrow", checked=usual.borrow), tip)
+        self.borrow.toggled.connect(self.follow)
+        self.runner = button("Run", self.run, "Work it out on the market and trades on screen")
+        confidence, window, horizon = self.fields.values()
+        terms = label("Confidence"), confidence, label("Window"), window, label("Horizon"), horizon
+        buttons = self.runner, self.importer, self.exporter
+        self.lay_out(row(self.shown, self.source, *terms, self.borrow, None, *buttons))
+
+    def terms(self) -> VarTerms:
+        given = {}
+        for key, field in self.fields.items():
+            try:
+                given[key] = parse_number(field.property("entered"))
+            except InputError as error:
+                raise InputError(error.reason, key) from None
+        return VarTerms.of({**given, "borrow": self.borrow.isChecked()})
+
+    def subject(self) -> object:
+        inputs, risk = self.desk.inputs, self.desk.risk
+        if risk is None:
+            raise InputError(NO_MARKET)
+        return self.terms(), risk.market.date, risk.currency, inputs.past, bool(risk.rows.any())
+
+    def work(self) -> Callable[[BookFile], _Answer]:
+        desk, risk, terms, source = self.desk, self.desk.risk, self.terms(), self.source.value
+        assert risk is not None
+
+        def answer(book: BookFile) -> _Answer:
+            if source == "snapshots":
+                fill_sample_days(book, desk.own_conventions)
+            history = load_history(book, source, risk.market.context.conventions)
+            var = book_var(risk, history, terms, desk.long_engine.progress)
+            return _Answer(risk, var_pages(var))
+
+        return answer
+
+    def draw(self) -> None:
+        answer: _Answer = self.result
+        self.show_page(page := answer.pages[self.shown.value])
+        if self._is_current(answer.risk):
+            self.settle(notes=list(page.table.notes))
+        else:
+            self.settle(_OUTDATED)
+            self.is_stale = True
+
+    def _is_current(self, risk: Risk) -> bool:
+        now = self.desk.risk
+        return (
+            now is not None
+            and now.market.context == risk.market.context
+            and now.market.quotes == risk.market.quotes
+            and now.valuation.book.trades == risk.valuation.book.trades
+        )
+
+    def export(self) -> None:
+        pages = list(self.result.pages.values()) if self.result else []
+        export_report(self, "Book VaR", report_tables(pages))
