@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QLabel, QWidget
 from models.errors import InputError
 from ui.desktop.desk import Desk
 from ui.desktop.widgets.basics import Banner, restyle, stack
-from ui.desktop.widgets.chart import BarChart, LineChart
 from ui.desktop.widgets.grid import Grid
 from ui.reports.table import EMPTY, Table
 
@@ -23,12 +22,16 @@ NO_MARKET = "There is no market yet. Type or open quotes in the Quotes pane."
 STALE = "Stale: these figures are from the last quotes that fitted. See the Quotes pane."
 
 
+class Dimmable(Protocol):
+    def set_stale(self, stale: bool) -> None: ...
+
+
 class Pane(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk, self.banner = desk, Banner()
         # The widgets that hold calculated figures.
-        self.outputs: list[Grid | LineChart | BarChart | QLabel] = []
+        self.outputs: list[Dimmable | QLabel] = []
         self.is_stale = True
         self._exposed = True
         self._asked: object = None
