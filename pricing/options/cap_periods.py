@@ -9,11 +9,12 @@ import numpy as np
 from models.base import look_up
 from models.errors import InputError
 from models.strips import Strip
+from models.swaps import Swap
 from pricing.arrays import Floats, Mask, take
 from pricing.context import Context
 from pricing.dates.days import Days, day_number
 from pricing.linear.amortisation import balances, quoted_rates
-from pricing.linear.flows import RefusedError
+from pricing.linear.flows import RefusedError, Remark
 from pricing.linear.legs import PERCENT, Leg, Periods
 from pricing.linear.lives import Lives
 from pricing.linear.swaps import (
@@ -26,6 +27,7 @@ from pricing.linear.swaps import (
 )
 
 _RENAMED = {"shift": "observation_shift", "currency": "index"}
+_DOUBT = "The running first period is left out, as on a spot start. Give first_period or trade_date"
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,13 @@ class Layout:
     start: Days
     end: Days
     keeps_first: Mask
+    # Where a first period that is still running was left out on a guess.
+    doubtful: Mask
+
+    @property
+    def remarks(self) -> list[Remark]:
+        rows = np.flatnonzero(self.doubtful[self.periods.trade])
+        return [Remark.note(_DOUBT, rows)] if len(rows) else []
 
     def each(self, key: str) -> Floats:
         """A key that is given in %, as a fraction for every period."""
@@ -55,10 +64,11 @@ class Layout:
 
 def lay_out(context: Context, trades: Sequence[Strip]) -> Layout:
     model = trades[0]
-    swap, (fixed, leg) = model.swap(), _legs(context, model)
+    swap = model.swap()
+    fixed, leg = _legs(context, model, swap)
     swaps = [swap.model_copy(update=trade.loan()) for trade in trades]
     lives = swap_lives(context, swaps, leg.rolling)
-    (schedule,) = swap_schedules(context, swaps, [leg], lives)[:1]
+    schedule = swap_schedules(context, swaps, [leg], lives)[0]
     notional = np.array([trade.sign * trade.notional for trade in trades])[schedule.trade]
     if (shares := balances(swaps, fixed, schedule)) is not None:
         notional = notional * shares
@@ -69,12 +79,14 @@ def lay_out(context: Context, trades: Sequence[Strip]) -> Layout:
     if len(empty := np.flatnonzero(~keeps & schedule.is_last[first])):
         reason = "the only period is left out, as it fixes at once. Keep it, or give a later end"
         raise RefusedError(dict.fromkeys(empty.tolist(), InputError(reason, "first_period")))
+    undecided = np.array([t.first_period is None and t.trade_date is None for t in trades])
+    doubtful = undecided & ~keeps & (start < context.today) & (periods.pay[first] > context.today)
     periods = take(periods, ~first | keeps[schedule.trade])
     currency = model.quanto or leg.currency
-    return Layout(trades, leg, periods, currency, spot, lives, start, end, keeps)
+    return Layout(trades, leg, periods, currency, spot, lives, start, end, keeps, doubtful)
 
 
-def _legs(context: Context, trade: Strip) -> tuple[Leg, Leg]:
+def _legs(context: Context, trade: Strip, swap: Swap) -> tuple[Leg, Leg]:
     conventions = context.conventions
     rule = swap_rule(conventions, trade.instrument)
     if conventions.leg_currency(rule.quoted) != conventions.leg_currency(rule.other):
@@ -86,7 +98,7 @@ def _legs(context: Context, trade: Strip) -> tuple[Leg, Leg]:
         if code := getattr(trade, key):
             look_up(conventions.currencies, code, "currency", key)
     try:
-        fixed, floating = swap_legs(context, trade.swap())
+        fixed, floating = swap_legs(context, swap)
     except InputError as error:
         key = str(error.field).removeprefix("other.")
         raise InputError(error.reason, error.field and _RENAMED.get(key, key)) from None

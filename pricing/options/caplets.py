@@ -77,11 +77,7 @@ class Looks:
             Remark.note(text, np.unique(self.period[look[np.isin(case, cases)]]))
             for text, cases in smile.notes
         ]
-        return (
-            smile.payoff(formula, inputs, parameters),
-            case,
-            notes,
-        )
+        return smile.payoff(formula, inputs, parameters), case, notes
 
     def _smile(self, trade: Ints, rate: Ints, strike: Floats) -> Smile:
         if self.layout.trades[0].vol is not None:
@@ -89,11 +85,8 @@ class Looks:
         expiry = np.maximum(self.rates.expiry[rate], self.context.today)
         if not (cms := self.leg.terms.cms):
             return caplet_smile(self.context, self.leg.index_name, expiry, strike)
-        instrument, tenor = (
-            cms_swap(self.context, self.leg).instrument,
-            np.full(len(rate), cms.years),
-        )
-        return swaption_smile(self.context, instrument, expiry, tenor, strike)
+        swap, tenor = cms_swap(self.context, self.leg), np.full(len(rate), cms.years)
+        return swaption_smile(self.context, swap.instrument, expiry, tenor, strike)
 
 
 def _volatility_of(trades: Sequence[Strip]) -> Ints:
@@ -152,6 +145,7 @@ def option_flows(
     owed = periods.notional * periods.fraction
     so_far = np.clip(context.today, periods.start, periods.end)
     elapsed = year_fraction(periods.start, so_far, layout.leg.day_count)
+    accrues = fixed & (periods.pay > context.today)
     return Flows(
         leg="quoted",
         kind="interest",
@@ -165,10 +159,9 @@ def option_flows(
         projected=tuple(terms.scaled(owed[terms.row]) for terms in projected),
         notional=periods.notional,
         fraction=periods.fraction,
-        accrued=np.where(fixed & (periods.pay > context.today), periods.notional * known[0], 0)
-        * elapsed,
+        accrued=np.where(accrues, periods.notional * known[0] * elapsed, 0),
         settled=fixed & (periods.end <= context.today),
-        remarks=tuple(remarks),
+        remarks=(*remarks, *layout.remarks),
     )
 
 

@@ -1,4 +1,4 @@
-"""Commands that take caps and structures apart."""
+"""Commands that take options and structures apart."""
 
 from collections.abc import Callable, Sequence
 from math import isfinite
@@ -6,13 +6,17 @@ from typing import Any
 
 import click
 
+from models.exercisable import Exercisable
 from models.strips import Strip
+from models.trades import Trade
 from pricing.options.cap_views import client_payoff
+from pricing.options.swaption_views import expiry_payoff
 from pricing.structuring.solving import priced
 from pricing.valuation import Valuation
 from ui.cli.each import each_trade, ids_option
 from ui.cli.inputs import TRADES, Inputs, takes
 from ui.cli.output import fail_if, json_option
+from ui.reports import swaptions
 from ui.reports.caps import caplets_table, parts_table, payoff_table
 from ui.reports.table import Table
 
@@ -25,16 +29,23 @@ def _report(
     as_json: bool,
     key: str,
     make: Callable[[Valuation], tuple[Table, dict[str, Any]]],
+    kinds: tuple[type[Trade], ...] = (Strip, Exercisable),
 ) -> None:
-    def work(trade: Strip) -> tuple[dict[str, Any], list[Table]]:
+    def work(trade: Trade) -> tuple[dict[str, Any], list[Table]]:
         valuation = priced(trade, inputs.valuation.market)
         table, figures = make(valuation)
         value = {"currency": valuation.book.currency(0), "npv": float(valuation.npv[0])}
         return value | figures | {key: table.records(), "notes": table.notes}, [table]
 
-    wrong = "must be a cap, a floor or a structure made of them"
-    none = "There is no cap, floor or structure among these trades"
-    fail_if(each_trade(inputs, ids, as_json, work, Strip, wrong, none))
+    wrong, none = "must be an option", "There is no option among these trades"
+    if Exercisable not in kinds:
+        wrong = "must be a cap, a floor or a structure made of them"
+        none = "There is no cap, floor or structure among these trades"
+    fail_if(each_trade(inputs, ids, as_json, work, kinds, wrong, none))
+
+
+def _is_strip(valuation: Valuation) -> bool:
+    return isinstance(valuation.book.trades[0], Strip)
 
 
 @click.command()
@@ -43,7 +54,7 @@ def _report(
 @takes(*TRADES)
 def caplets(inputs: Inputs, ids: Sequence[str], as_json: bool) -> None:
     """Each period of a cap or structure: forward, volatility and value."""
-    _report(inputs, ids, as_json, "caplets", lambda valuation: (caplets_table(valuation), {}))
+    _report(inputs, ids, as_json, "caplets", lambda each: (caplets_table(each), {}), (Strip,))
 
 
 @click.command()
@@ -51,8 +62,12 @@ def caplets(inputs: Inputs, ids: Sequence[str], as_json: bool) -> None:
 @json_option
 @takes(*TRADES)
 def parts(inputs: Inputs, ids: Sequence[str], as_json: bool) -> None:
-    """The swaps, caps, floors and digitals in a structure, with their values."""
-    _report(inputs, ids, as_json, "parts", lambda valuation: (parts_table(valuation), {}))
+    """The swaps and options that a structure is made of, with their values."""
+
+    def make(valuation: Valuation) -> tuple[Table, dict[str, Any]]:
+        return (parts_table if _is_strip(valuation) else swaptions.parts_table)(valuation), {}
+
+    _report(inputs, ids, as_json, "parts", make)
 
 
 @click.command()
@@ -69,11 +84,15 @@ def parts(inputs: Inputs, ids: Sequence[str], as_json: bool) -> None:
 def payoff(
     inputs: Inputs, ids: Sequence[str], loan_spread: float, at: Sequence[float], as_json: bool
 ) -> None:
-    """The client's all-in rate against the fixing."""
+    """The client's all-in rate against the fixing, or against the rate at expiry."""
     if not all(map(isfinite, (loan_spread, *at))):
         raise click.UsageError("--loan-spread and --at must be numbers")
 
     def make(valuation: Valuation) -> tuple[Table, dict[str, Any]]:
+        if not _is_strip(valuation):
+            table = swaptions.payoff_table(expiry_payoff(valuation))
+            unused = ["--loan-spread and --at apply only to caps."] * bool(loan_spread or at)
+            return table.noting([*table.notes, *unused]), {}
         found = client_payoff(valuation, loan_spread)
         lowest, highest = (each if isfinite(each) else None for each in found.bounds)
         figures = {"borrows": found.borrows, "lowest": lowest, "highest": highest}

@@ -193,6 +193,12 @@ def test_a_booked_cap_keeps_its_periods_on_later_days(start, periods):
         assert len(paid(trade, later)) == periods
 
 
+def test_a_running_first_period_that_is_left_out_on_a_guess_is_remarked():
+    cap = option("cap", "MXN-TIIE28", "13x1", 8, start="2025-06-10")
+    assert "first period is left out" in valued(cap, MARKET).book.notes[0][0]
+    assert valued(cap.but(trade_date="2025-06-09"), MARKET).book.notes[0] == ()
+
+
 def test_after_its_last_payment_a_cap_is_worth_nothing_and_lists_what_it_paid():
     cap = option(start="2024-03-01", end="2025-03-03", vol=None, running_premium=10)
     valuation = valued(cap, market := flat_market("2025-06-02"))

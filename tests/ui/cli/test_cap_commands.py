@@ -4,6 +4,7 @@ from pytest import approx
 from tests.support import ROOT
 
 COMDER = ROOT / "resources/samples/comder-quotes.csv"
+SAMPLE = ROOT / "resources/samples/illustrative-caps-trades.json"
 DEAL = {"instrument": "CLP-ICP", "end": "5Y", "notional": 1e10, "rate": 2}
 OPTION = DEAL | {"side": "buy", "vol": 70, "vol_type": "normal"}
 
@@ -21,18 +22,26 @@ def test_a_cap_and_a_floor_from_the_usual_keys_alone(as_json, file):
 
 
 def test_the_samples_parts_and_caplets_add_up_to_its_value(as_json):
-    (parts,), (caplets,) = (as_json(name, "--id", "K04") for name in ("parts", "caplets"))
+    (parts,), (caplets,) = (as_json(name, SAMPLE, "--id", "K04") for name in ("parts", "caplets"))
     *rows, total = parts["parts"]
     assert [row["part"] for row in rows] == ["Payer swap", "Cap", "Digital cap"]
     assert sum(row["value"] for row in rows) == approx(parts["npv"]) == total["value"]
     assert sum(row["value"] for row in caplets["caplets"]) == approx(parts["npv"])
 
 
-def test_the_payoff_includes_the_loans_spread_and_the_premium(as_json, command):
-    (found,) = as_json("payoff", "--id", "K01", "--loan-spread", 100, "--at", 4, "--at", 9)
+def test_the_payoff_includes_the_loans_spread_and_the_premium(as_json):
+    (found,) = as_json("payoff", SAMPLE, "--id", "K01", "--loan-spread", 100, "--at", 4, "--at", 9)
     assert [row["all_in"] for row in found["payoff"]] == approx([5.19, 6.69])
     assert (found["lowest"], found["highest"]) == (None, approx(6.69))
-    assert "must be a cap" in command("caplets", "--id", "S01", status=1).stderr
+
+
+def test_a_swaption_has_parts_and_a_payoff_but_no_caplets(as_json, command, file):
+    payer = OPTION | {"product": "swaption", "right": "payer", "expiry": "1Y", "side": "sell"}
+    given = file("t.json", [payer]), "--quotes", COMDER
+    (parts,), (payoff,) = as_json("parts", *given), as_json("payoff", *given)
+    assert parts["parts"][0]["value"] == approx(parts["npv"])
+    assert max(row["all_in"] for row in payoff["payoff"]) == approx(2)
+    assert "no cap, floor or structure" in command("caplets", *given, status=1).stderr
 
 
 def test_a_file_is_solved_for_a_lone_options_premium_and_a_structures_rate(as_json, file):
