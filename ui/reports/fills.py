@@ -76,7 +76,7 @@ def working(history: History, day: date, form: FillForm) -> str:
         return f"{history.position.name} has no price on {day}, and {history.gaps[day]}"
     fill: Fill | None = history.fills.get(day)
     if fill is None:
-        return "Observed"
+        return f"{history.position.name} was observed on {day}"
     if isinstance(fill, IndexFill):
         return _index_working(fill, form)
     steps = [_reading(fill)]

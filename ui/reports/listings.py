@@ -63,9 +63,11 @@ _TITLES: Mapping[type[Listing], str] = {Portfolio: "Positions", RepoList: "Term 
 def listing_table(listing: Listing) -> Table:
     def column(key: str, entry: Entry) -> Column:
         cells = [getattr(row, key) for row in listing.rows]
+        if key == "frequency":
+            cells = [row.frequency if row.coupon else None for row in listing.rows]
         if entry.read is None:
             return texts(key, entry.header, cells, entry.tip)
-        decimals = [len(trimmed(cell or 0).partition(".")[2]) for cell in cells]
+        decimals = [len(trimmed(cell or 0, 4).partition(".")[2]) for cell in cells]
         return numbers(key, entry.header, cells, np.array(decimals, dtype=np.int64), entry.tip)
 
     kind = type(listing)
@@ -99,7 +101,7 @@ def parse_rates(text: str) -> dict[str, float]:
 
 
 def rates_text(rates: Mapping[str, float]) -> str:
-    return "; ".join(f"{code} {trimmed(rate, least=4)}" for code, rate in rates.items())
+    return "; ".join(f"{code} {trimmed(rate, 6, 4)}" for code, rate in rates.items())
 
 
 def given_rates(listing: Listing) -> list[str]:

@@ -1,6 +1,8 @@
 import sqlite3
+import tempfile
 from contextlib import closing
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +11,7 @@ from storage.book.database import BookFile
 from storage.book.series import delete_series, list_series, load_series, save_series
 from storage.book.snapshots import stamps
 from storage.book.trades import current_records
-from tests.storage.book.test_safety import FIRST_SCHEMA, run_sql
+from tests.storage.book.test_safety import FIRST_SCHEMA, as_ordinary_user, run_sql
 
 MON, TUE, WED = (date(2026, 12, day) for day in (14, 15, 16))
 # Written out, so that an edit to the second step cannot pass unseen.
@@ -82,3 +84,17 @@ def test_a_book_from_before_series_opens_whole_after_a_backup(tmp_path):
         assert load_series(book) == {"A": {MON: 1}}
     (kept,) = tmp_path.glob("old.before-upgrade-*.db")
     assert held(path) == held(kept) == before
+
+
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_read_only_book_from_before_series_is_read_and_left_alone(checked):
+    with tempfile.TemporaryDirectory() as folder:
+        run_sql(path := Path(folder, "old.db"), FIRST_SCHEMA + SECOND_STEP)
+        before = path.read_bytes()
+        path.chmod(0o444)
+        path.parent.chmod(0o555)
+        with as_ordinary_user(), BookFile(path, checked=checked) as book:
+            assert (len(current_records(book)), list_series(book)) == (1, [])
+            with pytest.raises(InputError, match="is read-only"):
+                save_series(book, {"A": {MON: 1}})
+        assert path.read_bytes() == before

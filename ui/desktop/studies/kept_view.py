@@ -36,11 +36,12 @@ class KeptView(Pane):
         self._dim(False)
 
 
-def side_by_side(left: QWidget, right: QWidget) -> QSplitter:
+def side_by_side(left: QWidget, right: QWidget, share: int = 62) -> QSplitter:
+    """The left one starts with this `share` of the width, in %."""
     both = QSplitter(childrenCollapsible=False)
     both.addWidget(left)
     both.addWidget(right)
-    both.setSizes([590, 370])
+    both.setSizes([10 * share, 10 * (100 - share)])
     return both
 
 

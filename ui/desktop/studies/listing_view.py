@@ -59,7 +59,7 @@ class Term(NamedTuple):
 
 
 def typed_number(value: float) -> str:
-    return own_form(trimmed(value).replace(",", ""))
+    return own_form(trimmed(value, 6).replace(",", ""))
 
 
 class ListingView(KeptView, Generic[_Kind]):
@@ -78,6 +78,8 @@ class ListingView(KeptView, Generic[_Kind]):
         self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.tabs = Tabs()
         self.tabs.setTabPosition(Tabs.TabPosition.South)
+        self.origin = label(role="dim")
+        self.tabs.setCornerWidget(self.origin, Qt.Corner.BottomRightCorner)
         self.outputs = [self.headline]
         typed = [each for key in terms for each in (label(terms[key].label), self.fields[key])]
         report = button("Report…", self.export, "Save every table as one workbook")
@@ -85,7 +87,7 @@ class ListingView(KeptView, Generic[_Kind]):
         self.lead = row(self.headline)
         self.lead.setStretch(0, 1)
         stack(head, self.lead, self.tabs, self.banner, owner=self, margin=2)
-        self.source.activated.connect(self.follow)
+        self.source.currentIndexChanged.connect(self.follow)
         self.rows.refused.connect(self._remark_on)
 
     def calculate(self) -> None:
@@ -113,6 +115,7 @@ class ListingView(KeptView, Generic[_Kind]):
             self.source.choose(OWN if listing_named(book, kind, OWN).rows else ILLUSTRATIVE)
         self.listing = listing_named(book, kind, self.source.value)
         self._reset.setEnabled(self.source.value != OWN)
+        self.origin.setText("".join(origin(self.source.value)))
         self.rows.show_listing(self.listing)
         for key, field in self.fields.items():
             if not (field.hasFocus() and field.isModified()):
@@ -128,7 +131,7 @@ class ListingView(KeptView, Generic[_Kind]):
         said = origin(self.source.value)
         self.tables = [tables[0].noting([*said, *tables[0].notes]), *tables[1:]] if tables else ()
         self.headline.setText(headline)
-        self.settle(error, [*self._remark.splitlines(), *said, *notes])
+        self.settle(error, [*self._remark.splitlines(), *notes])
 
     def _remark_on(self, text: str) -> None:
         """It outlasts the figures that are on their way."""

@@ -15,7 +15,7 @@ from ui.desktop.desk import Desk
 from ui.desktop.studies.kept_view import side_by_side
 from ui.desktop.studies.listing_grid import RowFields
 from ui.desktop.studies.listing_view import ListingView, Term
-from ui.desktop.widgets.basics import button, restyle, row
+from ui.desktop.widgets.basics import button, row
 from ui.desktop.widgets.chart import BarChart
 from ui.desktop.widgets.dialogs import Form, telling
 from ui.desktop.widgets.grid import Grid
@@ -24,16 +24,16 @@ from ui.reports import saar
 from ui.reports.display import own_form
 from ui.reports.listings import parse_rates, rates_text
 from ui.reports.shorthand import parse_amount
-from ui.reports.table import EMPTY, Table, number, trimmed
+from ui.reports.table import EMPTY, Table, number
 
 _TERMS = {
     "date": Term("Date", "The day of the calculation", 10, placeholder="Today"),
     "capital": Term(
         "Base capital",
         "Last month's, in colones",
-        13,
+        15,
         parse_amount,
-        write=lambda value: own_form(trimmed(value, least=2)),
+        write=lambda value: own_form(number(value, 2)),
     ),
     "fx": Term(
         "Buying rates",
@@ -44,7 +44,8 @@ _TERMS = {
         rates_text,
     ),
 }
-_CLIENTS_DRAWN = 12
+_CLIENTS_DRAWN = 6
+_DRAWN = ("open_balance", "renewal", "concentration", "underlying", "saar", "limit")
 _Outcome = tuple[OpenBalance, OpenBalance | None, list[Table]]
 
 
@@ -56,18 +57,17 @@ class SaarView(ListingView[RepoList]):
         self.trial: Repo | None = None
         self._typed = {"currency": "CRC"}
         self.figures, self.factors, self.clients, self.rules = (Grid() for _ in range(4))
-        self.chart = BarChart()
+        self.chart, self.client_chart = BarChart(), BarChart()
         self.keep = button("Add it to the list", self.keep_trial)
         self.drop = button("Forget it", self.drop_trial)
-        summary = side_by_side(self.figures, self.chart)
-        self.tabs.addTab(summary, "Summary")
+        self.tabs.addTab(side_by_side(self.figures, self.chart, 54), "Summary")
         self.tabs.addTab(self.rows, "Term trades")
         self.tabs.addTab(self.factors, "Factors by trade")
-        self.tabs.addTab(self.clients, "Concentration")
+        self.tabs.addTab(side_by_side(self.clients, self.client_chart, 54), "Concentration")
         self.tabs.addTab(self.rules, "Factor tables")
         self.lead.addLayout(row(self.keep, self.drop))
-        self.outputs += [self.figures, self.factors, self.clients, self.chart]
-        self.source.activated.connect(self.drop_trial)
+        self.outputs += [self.figures, self.factors, self.clients, self.chart, self.client_chart]
+        self.source.currentIndexChanged.connect(self.drop_trial)
         desk.opened.connect(self.drop_trial)
 
     def calculate(self) -> None:
@@ -101,27 +101,32 @@ class SaarView(ListingView[RepoList]):
         first = saar.effect_table(found, after) if after else saar.saar_table(found)
         clients = saar.clients_table(shown)
         self._fill([first.without("key"), saar.factors_table(shown), clients])
-        self._draw(clients)
+        self._draw(saar.saar_table(shown), clients)
         amount, verdict = number(shown.saar, 2), saar.verdict(shown)
         if after:
             headline = f"With one more trade, SAAR CRC {amount}. {verdict}"
         else:
             headline = f"SAAR CRC {amount} on {found.day}. {verdict}"
-        self.present(headline, tables, [])
-        restyle(self.headline, "role", "wrong" if shown.complies is False else "figure")
+        self.present(headline, tables, [], verdict if shown.complies is False else "")
 
     def _fill(self, tables: Sequence[Table]) -> None:
         for grid, table in zip((self.figures, self.factors, self.clients), tables, strict=True):
             grid.show_table(table)
-        self.chart.setVisible(len(tables[-1]) > 0)
+        for chart in (self.chart, self.client_chart):
+            chart.setVisible(len(tables[-1]) > 0)
         self.keep.setVisible(self.trial is not None)
         self.drop.setVisible(self.trial is not None)
 
-    def _draw(self, clients: Table) -> None:
-        largest = clients.where(np.arange(min(len(clients), _CLIENTS_DRAWN)))
-        groups = [f"Concentration {factor:g}" for factor in largest["concentration_factor"].values]
-        names = [name[:14] for name in largest["client"].values]
-        self.chart.show_bars(groups, names, largest["saar"].values, "SAAR of the largest clients")
+    def _draw(self, figures: Table, clients: Table) -> None:
+        """The bars are named by their key, since upright names would leave them no height."""
+        rows = {each["key"]: each for each in figures.records() if each["value"] is not None}
+        drawn = [rows[key] for key in _DRAWN if key in rows]
+        names, values = [each["name"] for each in drawn], [each["value"] for each in drawn]
+        self.chart.show_bars(names, [""] * len(names), np.array(values), "In colones")
+        names = list(clients["client"].values[:_CLIENTS_DRAWN])
+        values = list(clients["saar"].values[:_CLIENTS_DRAWN])
+        caption = "SAAR of the largest clients, in colones"
+        self.client_chart.show_bars(names, [""] * len(names), np.array(values), caption)
 
     def ask_trade(self) -> None:
         fields = RowFields(RepoList, self._typed, self.rows.choices)

@@ -98,9 +98,9 @@ class SugevalView(ListingView[Portfolio]):
         lows, counts = (tables.histogram[key].values for key in ("from", "scenarios"))
         groups = ["Beyond the VaR" if low < found.loss.percentile else "The rest" for low in lows]
         if abs(lows).max() > 1e7:
-            scale, caption = 1e6, "Scenarios by P&L, from so many million colones"
+            scale, caption = 1e6, "Scenarios in each band of P&L, in millions of colones"
         else:
-            scale, caption = 1, "Scenarios by P&L, from so many colones"
+            scale, caption = 1, "Scenarios in each band of P&L, in colones"
         names = [number(low / scale, int(abs(lows).max() < 100 * scale)) for low in lows]
         self.histogram.show_bars(groups, names, counts, caption)
 
