@@ -48,28 +48,31 @@ def test_barbados_from_curve_to_price():
     assert list(np.round(found.each[0].prices, 2)) == [103.18, 103.59, 104.15, 103.80, 103.85]
 
 
-@pytest.mark.parametrize(
-    ("case", "kind", "on", "inputs", "printed", "prices"),
-    [
-        ("SG-07", "local-share", "2008-06-19", (72, 9052.64, 9051.99), -0.01, (71.99483, 71.99483)),
-        ("SG-08", "foreign-share", "2008-12-10", (33.96, 888.67, 899.24), 1.18, (34.361543, 34.363926)),
-        ("SG-09", "foreign-fund", "2008-03-13", (46.71, 20983.41, 19722.78), -6.20, (43.815951, 43.903782)),
-        ("SG-10", "local-fund", "2009-01-19", (2.69, 1152.20, 1160.75), 0.74, (2.709888, 2.709961)),
-    ],
-)  # fmt: skip
-def test_the_printed_index_fills(case, kind, on, inputs, printed, prices):
+# The day; the last price and the index's two levels; its printed change; both forms of the fill.
+INDEX_FILLS = {
+    "local-share": ("2008-06-19", 72, 9052.64, 9051.99, -0.01, 71.99483, 71.99483),
+    "foreign-share": ("2008-12-10", 33.96, 888.67, 899.24, 1.18, 34.361543, 34.363926),
+    "foreign-fund": ("2008-03-13", 46.71, 20983.41, 19722.78, -6.20, 43.815951, 43.903782),
+    "local-fund": ("2009-01-19", 2.69, 1152.20, 1160.75, 0.74, 2.709888, 2.709961),
+}
+PRINTED = {"SG-07": (72, 0.5, ""), "SG-08": (34.36, 0.005, ""), "SG-10": (2.71, 0.005, "2.70")}
+
+
+@pytest.mark.parametrize(("number", "kind"), list(enumerate(INDEX_FILLS, 7)))
+def test_the_printed_index_fills(number, kind):
+    case, (on, last, earlier, later, change, *prices) = f"SG-{number:02}", INDEX_FILLS[kind]
     before = day(on) - timedelta(3 if day(on).weekday() == 0 else 1)
-    series = {"S": {before: inputs[0]}, "I": {before: inputs[1], on: inputs[2]}}
+    series = {"S": {before: last}, "I": {before: earlier, on: later}}
     share = {"name": "S", "kind": kind, "index": "I"}
     published, exact = (
         one(share, series, date=on, form=form).fills[day(on)] for form in ("published", "exact")
     )
     assert published.method == kind
-    assert (published.price, exact.price) == pytest.approx(prices, abs=5e-7)
-    agrees(f"{case} The index's log change, %", 100 * published.change, printed, 0.005, PAPER)
-    if case in (known := {"SG-07": (72, 0.5), "SG-08": (34.36, 0.005), "SG-10": (2.71, 0.005)}):
-        slip = "2.70" if case == "SG-10" else ""
-        agrees(f"{case} The filled price", published.price, *known[case], PAPER, slip)
+    assert [published.price, exact.price] == pytest.approx(prices, abs=5e-7)
+    agrees(f"{case} The index's log change, %", 100 * published.change, change, 0.005, PAPER)
+    if case in PRINTED:
+        theirs, within, slip = PRINTED[case]
+        agrees(f"{case} The filled price", published.price, theirs, within, PAPER, slip)
 
 
 def test_the_central_banks_new_zero():
@@ -178,4 +181,5 @@ def test_the_illustrative_portfolio_uses_every_method_and_keeps_every_observed_p
     for history in found.each:
         prices = dict(zip(found.days, history.prices, strict=True))
         observed = {each: prices[each] for each in prices if each not in history.fills}
-        assert observed == series[history.position.name]
+        given = series[history.position.name]
+        assert observed == {each: given[each] for each in given if each >= found.days[0]}

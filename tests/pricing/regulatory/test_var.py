@@ -67,7 +67,7 @@ def test_the_exchanges_calendar_drops_holidays_says_so_and_can_be_edited():
     series, terms = walks(1).to_dict(), {"calendar": "exchange"}
     found = histories_of([{"name": "A"}], series, **terms)
     left_out = [each for each in WEEKDAYS if each >= found.days[0] and each not in found.days]
-    assert {day("2024-03-28"), day("2024-08-15"), day("2024-12-25")} < set(left_out)
+    assert {day("2024-03-28"), day("2024-05-01"), day("2024-12-25")} < set(left_out)
     assert found.notes[0].endswith(f"was closed: {len(left_out)}, the last 2025-01-01")
     edits = {"open": ["2024-12-25"], "closed": ["2024-12-31"]}
     edited = histories_of([{"name": "A"}], series, **terms, **edits)
@@ -142,7 +142,7 @@ def test_a_share_is_filled_from_the_sp500_gaps_and_all(us):
 
 
 def test_bonds_are_filled_from_the_treasury_curve_gaps_and_all(us):
-    """The window meets a new tenor, both countries' holidays, and three weeks that the file lacks."""
+    """The window meets a new tenor, both countries' holidays, and weeks that the file lacks."""
     last, on = day("2025-07-11"), day("2025-03-14")
     ten_years = {"name": "Ten", "maturity": "2035-03-14", "coupon": us["CMT 10 Yr"][on]}
     bill = {"name": "Bill", "maturity": "2025-12-11", "coupon": 0, "issued": "2025-06-12"}

@@ -42,7 +42,7 @@ def test_the_examples_need_no_files(as_json, command):
         "case": "Up to 15",
         "factor": 4,
     }
-    assert len(as_json("series", "--show", "BNV")) == 252
+    assert len(as_json("series", "--show", "BNV")) == 290
 
 
 def test_series_and_positions_are_kept_in_the_book(as_json, command, file, tmp_path):

@@ -10,12 +10,13 @@ from models.errors import InputError
 from models.repos import Repo, RepoList
 from pricing.regulatory.saar import OpenBalance, open_balance, underlying_factor, with_trade
 from storage.book.database import BookFile
-from storage.regulation import load_regulation
+from storage.home import home
+from storage.regulation import RULES_FILE, load_regulation
 from ui.desktop.desk import Desk
 from ui.desktop.studies.kept_view import side_by_side
 from ui.desktop.studies.listing_grid import RowFields
 from ui.desktop.studies.listing_view import ListingView, Term
-from ui.desktop.widgets.basics import button, row
+from ui.desktop.widgets.basics import button, label, row
 from ui.desktop.widgets.chart import BarChart
 from ui.desktop.widgets.dialogs import Form, telling
 from ui.desktop.widgets.grid import Grid
@@ -64,7 +65,9 @@ class SaarView(ListingView[RepoList]):
         self.tabs.addTab(self.rows, "Term trades")
         self.tabs.addTab(self.factors, "Factors by trade")
         self.tabs.addTab(side_by_side(self.clients, self.client_chart, 54), "Concentration")
-        self.tabs.addTab(self.rules, "Factor tables")
+        how = label(f"To change these tables, write your own in {home() / RULES_FILE}", "dim")
+        how.setWordWrap(True)
+        self.tabs.addTab(side_by_side(self.rules, how, 54), "Factor tables")
         self.lead.addLayout(row(self.keep, self.drop))
         self.outputs += [self.figures, self.factors, self.clients, self.chart, self.client_chart]
         self.source.currentIndexChanged.connect(self.drop_trial)
@@ -100,7 +103,7 @@ class SaarView(ListingView[RepoList]):
         shown = after or found
         first = saar.effect_table(found, after) if after else saar.saar_table(found)
         clients = saar.clients_table(shown)
-        self._fill([first.without("key"), saar.factors_table(shown), clients])
+        self._fill([first.without("key"), saar.factors_table(shown).without("fx"), clients])
         self._draw(saar.saar_table(shown), clients)
         amount, verdict = number(shown.saar, 2), saar.verdict(shown)
         if after:
