@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from models.errors import InputError
+from models.swaps import Swap
 from models.trades import Trade
 from ui.cli.inputs import Inputs
 from ui.cli.output import print_json, print_table
@@ -26,7 +27,8 @@ def _chosen(
     for row, error in zip(inputs.rows, inputs.errors, strict=True):
         if ids and row.id not in ids:
             continue
-        if isinstance(row.trade, kind):
+        # A swap that vanishes on default has a swap's terms, but is another product.
+        if isinstance(row.trade, kind) and (kind is not Swap or type(row.trade) is Swap):
             yield row.id, error or row.trade
         elif row.error:
             yield row.id, row.error
