@@ -40,6 +40,7 @@ _TITLES = {
     "range-accrual": N_("Range accrual"),
 }
 _RATES = {
+    **dict.fromkeys(("cap", "floor", "digital-cap", "digital-floor"), N_("Strike")),
     "collar": N_("Cap strike"),
     "kiko-collar": N_("Cap strike"),
     "range-accrual": N_("Coupon inside the range"),
@@ -127,7 +128,7 @@ def describe_strip(subject: Subject, trade: Strip) -> Description:
     terms: Terms = [
         *phrases.sides(subject),
         (_("Notional"), subject.money(trade.notional, layout.currency)),
-        (_(_RATES.get(trade.product, N_("Strike"))), agreed(trade.rate, "%")),
+        (_(_RATES[trade.product]), agreed(trade.rate, "%")),
         *((_(_LEVELS[key]), agreed(it, "%")) for key, it in levels.items() if it is not None),
         *premium_terms(subject, trade),
         *general.items(),
