@@ -54,9 +54,8 @@ class Levels(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CreditQuote:
-    # What the trade adds as it stands, and its value.
+    # What the trade adds as it stands.
     added: Change
-    value: float
     # What 1 bp of its rate is worth; NaN if it is not quoted by one.
     per_bp: float
     # The term that carries the price. With no credit for the counterparty, there are no levels.
@@ -111,8 +110,7 @@ def credit_quote(
     if np.isfinite(charge):
         amounts = amounts + (high.amounts - amounts) * charge / step
         levels = Levels(*(getattr(worth(each), key) for each in (0, charge, charge + earned)))
-    value = float(valuation.npv[0])
-    return CreditQuote(added, value, per_bp, key, levels, amounts, low.errors, earned)
+    return CreditQuote(added, per_bp, key, levels, amounts, low.errors, earned)
 
 
 def price_key(trade: Trade, solved: str = "") -> str:

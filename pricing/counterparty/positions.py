@@ -21,6 +21,7 @@ from pricing.linear.discounting import settle, settled_amounts
 from pricing.linear.flows import Flows
 from pricing.terms import Payoff, Terms
 
+# Each is followed by the trades that it is about.
 _MARGINED = "Left out, as futures are settled every day"
 _UNMODELLED = "Left out, as credit derivatives are not simulated"
 _OPTIONS = "Options revalued at today's volatility for their strike"
@@ -49,10 +50,10 @@ class Positions:
                 continue
             for each in flows:
                 self._add_flows(batch, each)
-            for at in batch.rows.tolist() if on_swap else ():
-                assert isinstance(trade := trades[at], OnSwap)
-                for option in swap_options(market, trade):
-                    self._add_swap_option(batch, at, option)
+            for at in batch.rows.tolist():
+                if on_swap and isinstance(trade := trades[at], OnSwap):
+                    for option in swap_options(market, trade):
+                        self._add_swap_option(batch, at, option)
 
     def _add_flows(self, batch: Batch, flows: Flows) -> None:
         market, settlement = self.market, settle(self.market.context, flows)

@@ -15,8 +15,9 @@ from pricing.counterparty.margining import balances
 from pricing.counterparty.options import Exercise, Option
 from pricing.counterparty.revaluation import Block, Points
 
-# In a batch. Each is drawn once, and used again with every shock reversed.
-PAIRS = 250
+# A path is drawn once, and used again with every shock reversed. A batch has this many such pairs,
+# or fewer if their states would pass this many numbers.
+_PAIRS, _FEWEST_PAIRS, _STATES = 250, 50, 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,8 @@ class Simulation:
 
     @property
     def batches(self) -> int:
-        return -(-self.pairs // PAIRS)
+        each = min(max(_STATES // self.diffusion.size, _FEWEST_PAIRS), _PAIRS)
+        return -(-self.pairs // each)
 
     def run(self, runner: Runner = map) -> Tally:
         tallies = iter(runner(self.batch, range(self.batches)))

@@ -33,7 +33,7 @@ HISTORY_DAYS, _LEAST_MOVES, _LEAST_MONTHS = 3 * YEAR, 60, 12
 DEFAULT_RATE_VOL, DEFAULT_FX_VOL, DEFAULT_UNIT_VOL, DEFAULT_REVERSION = 100.0, 12.0, 1.5, 3.0
 # A unit such as the UF follows inflation, so a volatility for every pair covers it only up to this.
 _MOST_UNIT_VOL = 5.0
-_GIVEN, _DEFAULT = "as given", "a default, with no option quotes or history"
+_GIVEN, DEFAULT = "as given", "a default, with no option quotes or history"
 
 
 def dynamics_of(
@@ -85,7 +85,7 @@ def _rate(
     if past := _past_vol(stored.get(code, {}), 1, _LEAST_MOVES):
         damping = float(bond_duration(reversion, np.array(_SWAP_YEARS))) / _SWAP_YEARS
         return Driver(code, past / damping, "from the history of the five-year swap", reversion)
-    return Driver(code, DEFAULT_RATE_VOL * BASIS_POINT, _DEFAULT, reversion)
+    return Driver(code, DEFAULT_RATE_VOL * BASIS_POINT, DEFAULT, reversion)
 
 
 def _from_options(code: str, years: float, market: Market, percent: float) -> Driver | None:
@@ -139,7 +139,7 @@ def _pair(
         return Driver(name, past, "from the history of the spot quotes")
     if past := _past_vol(fixings, step, least):
         return Driver(name, past, "from the history of the fixings")
-    return Driver(name, (DEFAULT_UNIT_VOL if is_unit else DEFAULT_FX_VOL) * PERCENT, _DEFAULT)
+    return Driver(name, (DEFAULT_UNIT_VOL if is_unit else DEFAULT_FX_VOL) * PERCENT, DEFAULT)
 
 
 def _read(smile: Smile, forward: Floats, market: Market) -> float:

@@ -89,7 +89,7 @@ def exposure(
         for _, each in found:
             if isinstance(each, Exposure):
                 _print(each, profile)
-        print_table(summary)
+        print_table(summary.without("remarks"))
     problems = [
         each.run.plan.problem if isinstance(each, Exposure) else f"{party.name}: {each}"
         for party, each in found
@@ -101,7 +101,9 @@ def exposure(
 
 def _print(found: Exposure, whole: bool) -> None:
     tables = [reports.usage_table(found), reports.charges_table(found)]
-    tables += [reports.years_table(found).noting(reports.notes_of(found))]
+    tables += [
+        reports.years_table(found).noting([*reports.notes_of(found), *reports.sources(found.run)])
+    ]
     if whole:
         tables += [reports.profile_table(found), reports.add_ons_table(found.run)]
     name = found.run.party.name or reports.NO_NAME

@@ -45,8 +45,8 @@ def _action(call: Call) -> str:
     if call.error:
         return call.error
     if call.amount:
-        return "Call" if call.amount > 0 else "Deliver"
-    return "Under the minimum transfer" if call.due != call.agreement.held else "None"
+        return "Call margin" if call.amount > 0 else "Deliver margin"
+    return "Under the minimum" if call.due != call.agreement.held else "None"
 
 
 def calls_table(calls: Sequence[Call], conventions: Conventions) -> Table:

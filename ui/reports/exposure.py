@@ -11,6 +11,7 @@ from models.counterparties import Counterparty
 from models.errors import InputError
 from pricing.counterparty.adjustments import CVA, DVA, FVA, OWED
 from pricing.counterparty.exposures import Exposure, Profile, Run
+from pricing.counterparty.volatilities import DEFAULT
 from pricing.dates.days import to_date
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from ui.reports.table import Table, dates, named_values, number, numbers, texts
@@ -33,11 +34,16 @@ def breach(run: Run, peak: float) -> list[str]:
 
 
 def sources(run: Run) -> list[str]:
-    """Where each volatility came from, on one line."""
-    table = model_table(run)
-    rows = [r for r in table.records() if r["unit"]]
-    parts = [f"{r['name']} {number(r['value'], 1)} {r['unit']} ({r['source']})" for r in rows]
-    return [f"Volatilities: {'; '.join(parts)}"]
+    """Where each volatility came from."""
+    rows = (row for row in model_table(run).records() if row["unit"])
+    return [f"{r['name']} volatility {r['value']:.1f} {r['unit']}: {r['source']}" for r in rows]
+
+
+def run_notes(run: Run) -> list[str]:
+    """All that is to be said of a run but its volatilities, and any of those that is a guess."""
+    guessed = ", ".join(each.name for each in run.dynamics.drivers if each.source == DEFAULT)
+    notes = [*filter(None, [run.plan.problem]), *run.notes]
+    return notes + [f"Default volatilities stand in for {guessed}"] * bool(guessed)
 
 
 def model_table(run: Run) -> Table:
@@ -168,13 +174,11 @@ def add_ons_table(run: Run) -> Table:
 
 
 def notes_of(found: Exposure) -> list[str]:
-    run = found.run
-    missing = [run.plan.problem] * bool(run.plan.problem)
-    return [*breach(run, found.agreed.peak), *missing, *run.notes, *sources(run)]
+    return [*breach(found.run, found.agreed.peak), *run_notes(found.run)]
 
 
 def summary_table(found: Found) -> Table:
-    """One row a counterparty."""
+    """One row a counterparty, in its own currency."""
 
     def column(key: str, header: str, read: Any, decimals: int = 0) -> Any:
         values = [read(each) if isinstance(each, Exposure) else np.nan for _, each in found]
@@ -183,7 +187,7 @@ def summary_table(found: Found) -> Table:
     def remark(each: Exposure | InputError) -> str:
         if isinstance(each, InputError):
             return str(each)
-        return "; ".join(filter(None, [*breach(each.run, each.agreed.peak), each.run.plan.problem]))
+        return "; ".join(notes_of(each))
 
     codes = [each.run.currency if isinstance(each, Exposure) else "" for _, each in found]
     columns = [
@@ -225,6 +229,6 @@ def exposure_record(party: Counterparty, found: Exposure | InputError) -> dict[s
         "profile": profile_table(found).records(),
         "add_ons": add_ons_table(run).records(),
         "model": model_table(run).records(),
-        "notes": notes_of(found),
+        "notes": [*notes_of(found), *sources(run)],
     }
     return record | ({"error": run.plan.problem} if run.plan.problem else {})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pricing.counterparty.charges import Change, CreditQuote
-from ui.reports.exposure import ADJUSTMENTS, breach, money_of, sources
+from ui.reports.exposure import ADJUSTMENTS, breach, money_of, run_notes, sources
 from ui.reports.table import Table, number, numbers, texts
 
 _TERMS = {"rate": "Rate", "other_rate": "Other rate", "fx": "Contract FX", "premium": "Premium"}
@@ -14,24 +14,31 @@ def _money(change: Change) -> int:
 
 
 def notes_of(change: Change) -> list[str]:
-    run = change.run
-    return [*[run.plan.problem] * bool(run.plan.problem), *run.notes, *sources(run)]
+    return [*run_notes(change.run), *sources(change.run)]
 
 
 def price_table(quote: CreditQuote) -> Table:
-    """The client's price, from the mid up. A part that is not in it is shown as nothing."""
+    """The client's price from the mid up, then the parts of its XVA."""
     added, money, blank = quote.added, _money(quote.added), np.full(3, np.nan)
     mid, even, all_in = quote.levels or blank
     parts, charge = quote.amounts[:-1] * added.after.signs, quote.amounts[-1]
-    amounts = np.array([np.nan, charge, *parts, quote.margin, charge + quote.margin])
+    amounts = np.array([np.nan, charge, quote.margin, charge + quote.margin, *parts])
     term = _TERMS.get(quote.key, quote.key.replace("_", " ").capitalize())
     places = money if quote.key in ("premium", "upfront") else 4
-    errors = [np.nan, *np.roll(quote.errors, 1), np.nan, np.nan]
-    names = ["Mid", "XVA", "   CVA", "   DVA", "   FVA", "Margin", "All in"]
+    errors = [np.nan, quote.errors[-1], np.nan, np.nan, *quote.errors[:-1] * abs(added.after.signs)]
+    names = [
+        "Mid",
+        "XVA",
+        "Margin",
+        "All in",
+        "In the XVA: CVA",
+        "In the XVA: DVA",
+        "In the XVA: FVA",
+    ]
     columns = [
-        texts("key", "", ["mid", "xva", "cva", "dva", "fva", "margin", "all_in"]),
+        texts("key", "", ["mid", "xva", "margin", "all_in", "cva", "dva", "fva"]),
         texts("name", "Client price", names),
-        numbers("level", term, [mid, even - mid, *blank, all_in - even, all_in], places),
+        numbers("level", term, [mid, even - mid, all_in - even, all_in, *blank], places),
         numbers("bp", "bp", amounts / (quote.per_bp or np.nan), 2, "In the desk's favour"),
         numbers(
             "value", added.currency, amounts, money, "Today's value, on top of the other trades"
@@ -79,20 +86,11 @@ def released_text(change: Change) -> str:
     return f"Releases {code} {size} of XVA, give or take {error}"
 
 
-def standing_text(quote: CreditQuote) -> str:
-    """The trade at the level that it has, rather than at the all-in one."""
-    added = quote.added
-    if np.isnan(added.charge):
-        return ""
-    value, charge = (number(each, _money(added)) for each in (quote.value, added.charge))
-    return f"As it stands it is worth {added.currency} {value}, and its XVA is {charge}"
-
-
 def usage_text(change: Change) -> str:
-    """One line for a ticket."""
-    run = change.run
-    before, after = (number(run.line_used(each.peak), 0) for each in (change.before, change.after))
-    if np.isnan(change.charge):
-        return f"Line used: {before}% without this trade, {after}% with it. {run.plan.problem}"
-    code, charge = change.currency, number(change.charge, _money(change))
-    return f"Line used: {before}% without this trade, {after}% with it. XVA: {code} {charge}"
+    """One line for a ticket, on the trade at the level that it has."""
+    run, peak = change.run, change.after.peak
+    before, after = (number(run.line_used(each), 0) for each in (change.before.peak, peak))
+    used = f"Line used: {before}% without this trade, {after}% with it"
+    charge = f"XVA at this level: {change.currency} {number(change.charge, _money(change))}"
+    parts = [*breach(run, peak), *[used] * bool(run.party.line), run.plan.problem or charge]
+    return "; ".join(parts)

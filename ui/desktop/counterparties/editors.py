@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, get_args
 
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from models.counterparties import Agreement, Assumptions, Clause, Counterparty, Credit, Event
 from models.errors import InputError
@@ -19,7 +19,18 @@ from storage.book.counterparties import (
 )
 from ui.desktop.desk import Desk
 from ui.desktop.tickets.quoting import as_text
-from ui.desktop.widgets.basics import STRETCH, Choice, Chooser, button, label, row, stack, tipped
+from ui.desktop.widgets.basics import (
+    STRETCH,
+    Choice,
+    Chooser,
+    LineEdit,
+    Tabs,
+    button,
+    label,
+    row,
+    stack,
+    tipped,
+)
 from ui.desktop.widgets.dialogs import Form
 from ui.keeping.counterparties import check_counterparty
 from ui.reports.shorthand import parse_amount, parse_number
@@ -42,16 +53,16 @@ class _Boxes(QWidget):
         super().__init__()
         self._boxes, grid = boxes, QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        self.editors: dict[str, QLineEdit | Chooser] = {}
+        self.editors: dict[str, LineEdit | Chooser] = {}
         for at, box in enumerate(boxes):
             value = terms.get(box.key, "")
             text = "; ".join(value) if isinstance(value, list) else as_text(value)
-            editor: QLineEdit | Chooser
+            editor: LineEdit | Chooser
             if box.choices:
                 editor = Chooser(box.choices, width=14)
                 editor.choose(text)
             else:
-                editor = QLineEdit(text, placeholderText=box.hint)
+                editor = LineEdit(text, placeholderText=box.hint)
             editor.setAccessibleName(box.name)
             self.editors[box.key] = tipped(editor, box.tip)
             grid.addWidget(label(box.name, tip=box.tip), at // 2, at % 2 * 2)
@@ -107,7 +118,7 @@ class _AgreementPage(QWidget):
             _Box("break_dates", "Break dates", _dates, "None", "Exposure ends on the next one"),
         ]
         self.boxes = _Boxes(boxes, agreement.terms())
-        self.clauses: list[tuple[Chooser, Chooser, QLineEdit]] = []
+        self.clauses: list[tuple[Chooser, Chooser, LineEdit]] = []
         listing = QScrollArea(widgetResizable=True)
         listing.setWidget(body := QWidget())
         self._lines = stack(STRETCH, owner=body)
@@ -121,7 +132,7 @@ class _AgreementPage(QWidget):
         events = [(each, each.replace("-", " ").capitalize()) for each in get_args(Event)]
         event = Chooser([("", "None"), *events], width=18)
         way = Chooser([("", "Mutual"), ("desk", "The desk's only")], width=12)
-        detail = QLineEdit(clause.detail if clause else "", placeholderText="Detail")
+        detail = LineEdit(clause.detail if clause else "", placeholderText="Detail")
         if clause:
             event.choose(clause.event)
             way.choose("" if clause.mutual else "desk")
@@ -152,20 +163,20 @@ class CounterpartyEditor(QWidget):
             ),
         ]
         self.boxes = _Boxes(boxes, party.terms() if party else {"name": name})
-        self.pages = QTabWidget(tabsClosable=True)
+        self.pages = Tabs(tabsClosable=True)
         self.pages.tabCloseRequested.connect(self.pages.removeTab)
         for agreement in party.agreements if party else ():
             self.add_agreement(agreement)
         about = label("With no agreement, all trades net and no margin is held.", "dim")
         head = row(about, STRETCH, button("Add an agreement", self.add_agreement))
         stack(self.boxes, head, self.pages, owner=self)
-        self.setMinimumSize(660, 500)
+        self.setMinimumSize(660, 460)
 
     def add_agreement(self, agreement: Agreement | None = None) -> None:
         count = self.pages.count()
         agreement = agreement or Agreement.of({"name": f"Agreement {count + 1}"} if count else {})
         page = _AgreementPage(agreement, self._currencies)
-        self.pages.setCurrentIndex(self.pages.addTab(page, agreement.name.replace("&", "&&")))
+        self.pages.setCurrentIndex(self.pages.addTab(page, agreement.name))
 
     def counterparty(self) -> Counterparty:
         pages = [self.pages.widget(at) for at in range(self.pages.count())]
@@ -214,8 +225,8 @@ def edit_assumptions(parent: QWidget, desk: Desk) -> None:
         old.terms(),
     )
     own = _Boxes(_credit_boxes(desk), old.own.terms())
-    vols = QLineEdit("; ".join(f"{name} {vol:g}" for name, vol in old.vols.items()))
-    pairs = QLineEdit("; ".join(f"{c.first} {c.second} {c.value:g}" for c in old.correlations))
+    vols = LineEdit("; ".join(f"{name} {vol:g}" for name, vol in old.vols.items()))
+    pairs = LineEdit("; ".join(f"{c.first} {c.second} {c.value:g}" for c in old.correlations))
     vols.setPlaceholderText(f"Such as {vols_like}")
     pairs.setPlaceholderText(f"Such as {pairs_like}")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QSplitter, QTabWidget
+from PySide6.QtWidgets import QSplitter
 
 from models.errors import InputError
 from pricing.counterparty.exposures import Exposure, exposure_of
@@ -12,7 +12,7 @@ from ui.desktop.counterparties.editors import edit_assumptions, edit_counterpart
 from ui.desktop.counterparties.studies import studied
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
-from ui.desktop.widgets.basics import STRETCH, Chooser, button, label, row, stack
+from ui.desktop.widgets.basics import STRETCH, Chooser, Tabs, button, label, row, stack
 from ui.desktop.widgets.chart import Line, LineChart
 from ui.desktop.widgets.dialogs import telling
 from ui.desktop.widgets.grid import Grid
@@ -47,7 +47,7 @@ class ExposureView(Pane):
         self.found: Exposure | None = None
         self.party = Chooser(tip="Those that have live trades", width=22)
         self.drawn = Chooser(list(_CHARTS), "What the chart shows", 17)
-        self.chart, self.tabs = LineChart(), QTabWidget(tabPosition=QTabWidget.TabPosition.South)
+        self.chart, self.tabs = LineChart(), Tabs(tabPosition=Tabs.TabPosition.South)
         self.grids = {title: Grid(by_rows=True) for title in _TABLES}
         for title, grid in self.grids.items():
             self.tabs.addTab(grid, title)

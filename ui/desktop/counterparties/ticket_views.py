@@ -12,14 +12,19 @@ from ui.desktop.counterparties.studies import ChargeLine, Said, charging, studie
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source, as_text
-from ui.desktop.widgets.basics import STRETCH, Chooser, button, label, row, stack
+from ui.desktop.widgets.basics import STRETCH, Chooser, button, row, stack
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.exposures import Kept, others_with
 from ui.reports import exposure_charges as reports
-from ui.reports.exposure import breach
-from ui.reports.table import EMPTY
+from ui.reports.exposure import breach, model_table, run_notes
+from ui.reports.table import EMPTY, Table
 
 _NO_CLIENT = "Name a counterparty on the ticket, and store its credit in the Counterparties pane."
+_TABLES: dict[str, Callable[[CreditQuote], Table]] = {
+    "Client price": reports.price_table,
+    "Line usage": lambda quote: reports.line_table(quote.added),
+    "Model": lambda quote: model_table(quote.added.run),
+}
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,11 @@ class ChargeView(Pane):
         self.take = button(
             "Use the all-in price", self._take, "Put it, and this client, into the ticket"
         )
-        self.price, self.line = Grid(NO_PRICE, by_rows=True), Grid(by_rows=True)
-        self.line.setFixedHeight(3 * self.line.verticalHeader().defaultSectionSize() + 6)
-        self.outputs = [self.price, self.line]
-        head = row(label("Client"), self.client, STRETCH, self.take)
-        stack(head, self.price, self.line, self.banner, owner=self)
+        self.shown = Chooser(list(_TABLES), width=11)
+        self.shown.currentIndexChanged.connect(self._fill)
+        self.grid = Grid(NO_PRICE, by_rows=True)
+        self.outputs = [self.grid]
+        stack(row(self.client, self.shown, STRETCH, self.take), self.grid, self.banner, owner=self)
 
     def refresh(self) -> None:
         quotation = _on_show(self._source)
@@ -63,7 +68,7 @@ class ChargeView(Pane):
             return
         self.client.setEnabled(not named)
         if quotation is None or not (name := self.client.value):
-            self.price.empty = _NO_CLIENT if quotation else NO_PRICE
+            self.grid.empty = _NO_CLIENT if quotation else NO_PRICE
             self._show(None)
             return
         trade, booked = quotation.trade, self.desk.inputs.holdings.trades
@@ -81,22 +86,22 @@ class ChargeView(Pane):
         self.take.setEnabled(False)
 
     def fail(self, error: InputError) -> None:
-        self.price.empty = ""
+        self.grid.empty = ""
         self._show(None, error)
 
     def _show(self, quote: CreditQuote | None, error: object = "") -> None:
         self.quote = quote
-        price = reports.price_table(quote).without("key") if quote else EMPTY
-        line = reports.line_table(quote.added).without("key") if quote else EMPTY
-        self.price.show_table(price)
-        self.line.show_table(line)
-        self.line.setVisible(quote is not None)
-        standing = [reports.standing_text(quote)] if quote and not self._terms.solved() else []
-        notes = [*line.notes, *filter(None, standing), *price.notes]
-        self.settle(error, notes)
-        if line.notes:
-            self.banner.say("\n".join(notes))
+        self._fill()
+        warning = breach(quote.added.run, quote.added.after.peak) if quote else []
+        self.settle(error, run_notes(quote.added.run) if quote else [])
+        if quote and warning:
+            self.banner.say("\n".join([*warning, *run_notes(quote.added.run)]))
         self.take.setEnabled(bool(quote and quote.levels) and not self.desk.is_stale)
+
+    def _fill(self) -> None:
+        table = _TABLES[self.shown.value](self.quote) if self.quote else EMPTY
+        self.grid.show_table(table.without("key"))
+        self.grid.set_stale(self.is_stale)
 
     def _take(self) -> None:
         if self.quote and self.quote.levels and not self.is_stale:
@@ -106,17 +111,17 @@ class ChargeView(Pane):
 
 
 def line_watch(desk: Desk, source: Source) -> ChargeLine:
-    """Under every ticket whose counterparty has a credit line, whichever tab is open."""
+    """Under every ticket whose counterparty is stored in the book, whichever tab is open."""
 
     def work() -> Callable[[], Change] | None:
         quotation = _on_show(source)
         if quotation is None or not (name := quotation.trade.counterparty):
             return None
-        party = load_counterparties(desk.book).get(name)
-        return charging(desk, quotation.market, quotation.trade) if party and party.line else None
+        stored = name in load_counterparties(desk.book)
+        return charging(desk, quotation.market, quotation.trade) if stored else None
 
     def words(change: Change) -> Said:
         warning = breach(change.run, change.after.peak)
-        return Said(". ".join([*warning, reports.usage_text(change)]), bool(warning))
+        return Said(reports.usage_text(change), bool(warning))
 
     return ChargeLine(desk, work, words)
