@@ -4,6 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ui.desktop.counterparties import views as counterparties
+from ui.desktop.credit import structured_views
 from ui.desktop.credit import views as credit
 from ui.desktop.options import volatility
 from ui.desktop.panes.blotter import BlotterPane
@@ -34,7 +35,7 @@ PANES = {
     "curves": Place("Curves", {"Curves": CurvesPane}),
     "swaps": Place("Swaps and forwards", _tickets("swaps")),
     "options": Place("Options", {**_tickets("options"), **volatility.VIEWS}),
-    "credit": Place("Credit", {**_tickets("credit"), **credit.VIEWS}),
+    "credit": Place("Credit", {**_tickets("credit"), **credit.VIEWS, **structured_views.VIEWS}),
     "issues": Place("Bonds and funding", {"Bonds and funding": IssuesPane}),
     "blotter": Place("Blotter", {"Blotter": BlotterPane}),
     "risk": Place("Risk", {"Risk": RiskPane}),

@@ -2,8 +2,8 @@
 
 from ui.desktop.tickets.fields import UNKNOWN
 
-_ANDES = {"names": "CDS-CHILE CDS-PERU CDS-COLOMBIA CDS-BRAZIL", "correlation": "50"}
-_REGION = {"names": "CDS-CHILE CDS-PERU CDS-MEXICO CDS-COLOMBIA CDS-BRAZIL", "count": "100"}
+_ANDES = {"names": "chile peru colombia brazil", "correlation": "50"}
+_REGION = {"names": "chile peru mexico colombia brazil", "count": "100"}
 _STATED = {"count": "100", "spread": "60", "recovery": "40", "correlation": "30"}
 
 
@@ -58,7 +58,8 @@ SWAPPED_BOND = {
     | {"spread": "180", "other_rate": "6", "recovery": "30", **_INTO_FIXED},
 }
 
-_PESOS = {"instrument": "CLP-SOFR", "side": "pay", "notional": "10bn", "end": "10y"}
+_PESOS = {"instrument": "CLP-ICP-SOFR", "quoted.index": "FIXED", "side": "pay"}
+_PESOS |= {"notional": "10bn", "end": "10y"}
 
 VANISHING = {
     "Fixed CLP against SOFR": _PESOS | {"reference_name": "CDS-CHILE"},

@@ -8,7 +8,7 @@ from pricing.risk.ladder import Risk
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.tickets.fields import TicketViews
-from ui.desktop.tickets.quoting import NO_PRICE, Source
+from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
 from ui.desktop.widgets.basics import STRETCH, LineEdit, label, restyle, row, tipped
 from ui.desktop.widgets.chart import BarChart
 from ui.reports import baskets, notes
@@ -23,10 +23,12 @@ class ReportView(TablePane):
     """A table of the price on show. It is made on the long engine, as it may reprice many times."""
 
     def __init__(self, desk: Desk, source: Source, report: _Report) -> None:
-        def work() -> Callable[[], Table] | None:
-            return source(lambda quotation: report(quotation.risk).without("key"))
+        def made(quotation: Quotation) -> Table:
+            table = report(quotation.risk).without("key")
+            # The ticket says the trade's own notes.
+            return table.noting([note for note in table.notes if note not in quotation.notes])
 
-        super().__init__(desk, work, NO_PRICE, long=True)
+        super().__init__(desk, partial(source, made), NO_PRICE, long=True)
 
     def show_table(self, table: Table) -> None:
         self.grid.empty = NO_PRICE
