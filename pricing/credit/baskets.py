@@ -11,7 +11,7 @@ from models.credits import CreditRule
 from models.structured_credit import PoolSwap, PoolTrade
 from pricing.arrays import Floats, take
 from pricing.context import Context
-from pricing.credit.credit_flows import FORGONE, PROTECTION, expected, payments
+from pricing.credit.credit_flows import FORGONE, PREMIUM, PROTECTION, expected, payments
 from pricing.credit.curves import credit_rule
 from pricing.credit.pool_model import PoolModel
 from pricing.credit.pools import Blows, Standing, check_life, pool_currency, standing_of
@@ -97,7 +97,7 @@ def pool_swap_deal(context: Context, trade: PoolSwap, with_paid: bool) -> Deal:
             size * blows.lost * (blows.day >= first),
         ),
         payments(
-            context, "quoted", "fee", currency, np.array([cover.settles]), np.array([trade.upfront])
+            context, PREMIUM, "fee", currency, np.array([cover.settles]), np.array([trade.upfront])
         ),
     ]
     notes = cover.standing.notes
@@ -119,7 +119,7 @@ def _premiums(context: Context, trade: PoolSwap, cover: Cover, with_paid: bool) 
     so_far = _earning(blows, periods.start, np.clip(today + 1, periods.start, periods.until))
     rate = trade.rate * BASIS_POINT
     flows = Flows(
-        leg="quoted",
+        leg=PREMIUM,
         kind="interest",
         currency=cover.currency,
         trade=periods.owner,

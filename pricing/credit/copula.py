@@ -19,9 +19,9 @@ _REACH = 6.0
 _STEP = 1.5
 _SMALLEST = 1e-15
 # Losses with no common unit get this many levels to an average name, and no fewer in all.
-_LEVELS_A_NAME, _FEWEST_LEVELS = 4, 32
+_LEVELS_A_NAME, _FEWEST_LEVELS = 4, 24
 # Names times levels. A small pool can afford a finer lattice.
-_CHEAP = 4_000
+_CHEAP = 2_400
 # Entries of the conditional distributions that are held at once.
 _MEMORY = 1 << 21
 

@@ -14,8 +14,8 @@ from pricing.dates.days import Days
 from pricing.linear.flows import Flows
 from pricing.terms import Terms
 
-# The legs that hold what defaults pay, and what they stop.
-PROTECTION, RECOVERED, FORGONE = "protection", "recovery", "forgone"
+# The names of legs. The last three hold what defaults pay, and what they stop.
+PREMIUM, PROTECTION, RECOVERED, FORGONE = "premium", "protection", "recovery", "forgone"
 
 
 def payments(

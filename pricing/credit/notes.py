@@ -1,6 +1,7 @@
 """Credit-linked and capital-guaranteed notes. A coupon is paid on what is outstanding at the end
 of its period, and what a default recovers is paid then too."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ import numpy as np
 from models.errors import InputError
 from models.legs import LegTerms
 from models.structured_credit import GuaranteedNote, Note
-from pricing.arrays import take
+from pricing.arrays import Floats, take
 from pricing.context import Context
 from pricing.credit.baskets import rule_of
 from pricing.credit.credit_flows import FORGONE, RECOVERED, expected, forgone, payments, recovered
@@ -27,6 +28,7 @@ from pricing.terms import Terms
 
 if TYPE_CHECKING:
     from pricing.curves.market import Market
+    from pricing.valuation import Valuation
 
 _SPLIT_DECIMALS = 4
 
@@ -87,6 +89,27 @@ def pin_note(market: "Market", note: Note) -> Note:
             raise InputError("at these rates the guarantee leaves nothing: give a share", "at_risk")
         return pinned.but(at_risk=left)
     return pinned
+
+
+def note_figures(valuation: "Valuation", notes: Sequence[Note]) -> dict[str, Floats]:
+    """Once a note is paid for no coupon makes it worthless, so its par is then the coupon at which
+    its clean price would be the issue price."""
+    context, par = valuation.market.context, np.full(len(notes), np.nan)
+    issues = {row: issue_of(context, note) for row, note in enumerate(notes)}
+    if paid := [row for row, issue in issues.items() if issue.start <= context.today]:
+        tried = [notes[row].but(rate=rate) for row in paid for rate in (0, 1)]
+        for row, (bare, more) in zip(
+            paid, valuation.beside(tried).clean.reshape(-1, 2), strict=True
+        ):
+            note, issue = notes[row], issues[row]
+            left = (
+                1
+                if isinstance(note, GuaranteedNote)
+                else issue.standing.blows.left(issue.schedule.end)[-1]
+            )
+            price = note.sign * note.notional * left * note.issue_price * PERCENT
+            par[row] = (price - bare) / (more - bare or np.nan)
+    return {"par": par}
 
 
 def _curve(context: Context, note: Note, issue: Issue) -> Curve:

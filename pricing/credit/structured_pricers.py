@@ -11,7 +11,7 @@ from models.trades import Trade
 from pricing.context import Context
 from pricing.credit.baskets import pin_pool_swap, pool_swap_deal
 from pricing.credit.linked_swaps import swapped_bond_deal, vanishing_deal
-from pricing.credit.notes import note_deal, pin_note
+from pricing.credit.notes import note_deal, note_figures, pin_note
 from pricing.linear.flows import Deal
 from pricing.linear.pinning import pin_swap
 from pricing.linear.swaps import spell_out
@@ -39,7 +39,7 @@ def _copies(deal_one: _Dealer, context: Context, trades: Sequence[Trade], with_p
 
 
 _POOL_SWAP = Pricer(_itself, partial(_copies, pool_swap_deal), pin=pin_pool_swap)
-_NOTE = Pricer(_itself, partial(_copies, note_deal), pin=pin_note)
+_NOTE = Pricer(_itself, partial(_copies, note_deal), pin=pin_note, figures=note_figures)
 
 PRICERS: dict[str, Pricer] = {
     "basket": _POOL_SWAP,

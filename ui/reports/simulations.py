@@ -169,7 +169,7 @@ def _cppi(
     ]
     bounds, (chances, errors) = cppi.RETURN_BOUNDS, np.array(run.bands).T / PERCENT
     bands = [
-        numbers("from", "From, %", bounds, 0, "The investor's return a year"),
+        numbers("from", "Return from, %", bounds, 0, "The investor's return a year"),
         numbers("to", "To, %", [*bounds[1:], np.nan], 0),
         numbers("probability", "Chance, %", chances, 2),
         numbers("error", "Std. error", errors, 2),

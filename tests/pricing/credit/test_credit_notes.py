@@ -10,7 +10,7 @@ from pricing.credit.survival import survival
 from pricing.structuring.solving import solve
 from tests.outside import agrees
 from tests.pricing.credit.pools_support import NAMES, credit_market, deal, flat_dollars
-from tests.pricing.markets import FLAT, npv, par
+from tests.pricing.markets import FLAT, npv, par, valued
 from tests.support import days, market_of, quotes_of
 
 MANUAL = "The derivatives manual"
@@ -54,6 +54,12 @@ def test_a_note_after_a_default_pays_its_recovery_and_no_more():
     flows = cash_flows([note.after_event("CDS-C", EVENT)], credit_market("2026-04-01"))
     assert sorted(flows.amount[flows.kind == "principal"]) == [-1e7, 3.5e6]
     assert (flows.kind == "interest").sum() == 2 and not flows.value.any()
+
+
+def test_the_par_coupon_of_an_issued_note_gives_its_issue_price():
+    market = credit_market()
+    note = deal("credit-note", names=["B"], rate=6, start="2025-02-03", end="2029-02-03")
+    assert valued(note.but(rate=par(note, market)), market).clean[0] == pytest.approx(1e7)
 
 
 def test_cr_22_capital_guaranteed_note():

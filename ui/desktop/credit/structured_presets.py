@@ -33,11 +33,11 @@ BASKET = {
 }
 
 NOTE = {
+    "First to default": _deal("credit-note", "sell", index="SOFR", **_ANDES),
     "On Brazil, over SOFR": _deal("credit-note", "sell", names="CDS-BRAZIL", index="SOFR"),
     "On Mexico, fixed coupon": _deal(
         "credit-note", "sell", names="CDS-MEXICO", frequency="6M", day_count="30/360"
     ),
-    "First to default": _deal("credit-note", "sell", index="SOFR", **_ANDES),
     "Funded tranche 4.5-5.5%": _deal(
         "credit-note", "sell", index="SOFR", attachment="4.5", detachment="5.5", **_STATED
     ),

@@ -19,6 +19,13 @@ _Tabs = dict[str, Callable[[Desk, Source], Pane]]
 _GRID_SHARE, _CHART_SHARE = 11, 10
 
 
+def show_column(chart: BarChart, table: Table, key: str) -> None:
+    """As bars, named by the table's first column."""
+    across, bars = table.columns[0], table[key]
+    names = [across.text(at) for at in range(len(table))]
+    chart.show_bars([bars.header] * len(names), names, bars.values, across.header)
+
+
 class ReportView(TablePane):
     """A table of the price on show. It is made on the long engine, as it may reprice many times."""
 
@@ -40,7 +47,7 @@ class ReportView(TablePane):
 
 
 class ChartedView(ReportView):
-    """The same, beside bars of its column `key` against its first."""
+    """The same, beside bars of its column `key`."""
 
     def __init__(self, desk: Desk, source: Source, report: _Report, key: str) -> None:
         super().__init__(desk, source, report)
@@ -54,9 +61,7 @@ class ChartedView(ReportView):
     def show_table(self, table: Table) -> None:
         self.chart.setVisible(bool(len(table)))
         if len(table):
-            across, bars = table.columns[0], table[self._key]
-            names = [across.text(at) for at in range(len(table))]
-            self.chart.show_bars([bars.header] * len(names), names, bars.values, across.header)
+            show_column(self.chart, table, self._key)
         super().show_table(table)
 
     def fail(self, error: InputError) -> None:

@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 
 from models.errors import InputError
+from ui.desktop.credit.structured_tabs import show_column
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.panes.tabbed import TabbedPane, Views
 from ui.desktop.tickets.fields import Field, TicketKind
 from ui.desktop.tickets.form import TicketForm
 from ui.desktop.widgets.basics import button, row, stack
-from ui.desktop.widgets.chart import Line, LineChart
+from ui.desktop.widgets.chart import BarChart, Line, LineChart
 from ui.desktop.widgets.grid import Grid
 from ui.reports.simulations import SIMULATIONS, Simulation
 from ui.reports.table import EMPTY, Table
@@ -38,12 +39,14 @@ class SimulationView(Pane):
         )
         self.again = button("Run again", self.follow, "After a run was cancelled")
         self.again.hide()
-        self.outputs = [self.figures, self.detail, self.chart]
-        top = row(self.figures, self.chart)
-        top.setStretch(0, 4)
-        top.setStretch(1, 3)
-        results = stack(top, self.detail)
-        results.setStretch(0, 1)
+        self.bars = BarChart()
+        self.outputs = [self.figures, self.detail, self.chart, self.bars]
+        top, bottom = row(self.figures, self.chart), row(self.detail, self.bars)
+        results = stack(top, bottom)
+        for place, (pair, share) in enumerate(((top, 6), (bottom, 10))):
+            pair.setStretch(0, share)
+            pair.setStretch(1, 4)
+            results.setStretch(place, 1)
         body = row(self.form, results)
         body.setStretch(1, 1)
         foot = row(self.banner, self.again)
@@ -69,6 +72,9 @@ class SimulationView(Pane):
         lines = [Line(each.header, days.astype(float), each.values) for each in paths.columns[1:]]
         today = self.desk.market.context.today if self.desk.market else 0
         self.chart.show_lines(lines, today, paths.title, 2)
+        self.bars.setVisible(bool(len(detail)))
+        if len(detail):
+            show_column(self.bars, detail, "probability")
         beside = self.form.show_error(error) and not self.form.hides_error
         self.again.setVisible(error is not None and error.field is None)
         self.settle("" if beside else self.form.worded(error), list(figures.notes))
