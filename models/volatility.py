@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from models.base import Lower, Value
 from models.errors import InputError
-from models.tenors import Frequency
+from models.tenors import Frequency, Span
 
 VolType = Literal["normal", "lognormal"]
 
@@ -40,6 +40,35 @@ class StatedVolatility(Value):
     def _fits_its_type(self) -> Self:
         if self.vol and (reason := misfit(self.vol, self.vol_type)):
             raise InputError(reason, "vol")
+        return self
+
+
+def _right(value: object) -> object:
+    word = str(value).strip().lower()
+    return {"payer": "call", "cap": "call", "receiver": "put", "floor": "put"}.get(word, word)
+
+
+_Percent = Annotated[float, Field(ge=-100, le=1_000)]
+
+
+class OptionQuote(StatedVolatility):
+    """An option on a rate, with either its volatility or its price. Rates are in %."""
+
+    forward: _Percent
+    strike: _Percent | None = None
+    expiry: Span
+    right: Annotated[Literal["call", "put"], BeforeValidator(_right)] = "call"
+    # Accrual times discount factor, summed over the periods; and the price in bp of notional.
+    annuity: Annotated[float, Field(ge=1e-4, le=1_000)] = 1.0
+    price: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
+    to_shift: Annotated[float, Field(ge=0, le=100)] = 2.0
+
+    @model_validator(mode="after")
+    def _is_one_quote(self) -> Self:
+        if (self.vol is None) == (self.price is None):
+            raise InputError("give either a volatility or a price", "vol")
+        if self.expiry.years <= 0:
+            raise InputError("must be after today", "expiry")
         return self
 
 

@@ -1,4 +1,4 @@
-"""Quotes, from a long table, a wide one, or a pasted block."""
+"""Quotes, from a long table, a wide one, a matrix of volatilities, or a pasted block."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -6,16 +6,20 @@ from functools import partial
 from typing import Any
 
 from models.conventions import Conventions, Rule, SwapRule, ZeroRule
+from models.credits import is_credit_name
 from models.errors import InputError, listed
 from models.legs import FIXED
+from models.marks import RECOVERY
 from models.quotes import MAX_QUOTES, Quote, Quotes, parse_quote_tenor
 from models.tenors import contract_month, parse_date
+from models.volatility import VolatilityRule
 from storage.files.dates import DATES, as_date, is_date
 from storage.files.grid import Grid, Row
 from storage.files.numbers import Percent, as_number, is_number
 from storage.files.options import NO_OPTIONS, AmbiguityError, Loaded, ReadOptions, Source, loaded
-from storage.files.slips import rate_slips
+from storage.files.slips import rate_slips, volatility_slips
 from storage.files.table import Table, field, open_table, top_rows
+from storage.files.vol_tables import cell_tenor, find_matrix, grid_columns, key_of, matrix_columns
 from storage.files.words import (
     QUOTE_COLUMNS,
     as_flag,
@@ -28,6 +32,7 @@ from storage.files.words import (
 
 _PRICES = ("quote", "bid", "ask")
 _NUMBERS = (*_PRICES, "convexity")
+_DATED = ("date", "tenor", "expiry")
 _WANTED = "quotes. It needs the columns date, instrument, tenor and quote (or bid and ask)"
 # Rules by their names without punctuation, so that USD/CLP is USDCLP.
 _Names = Mapping[str, str]
@@ -40,18 +45,21 @@ def read_quotes(
     rules = conventions.rules
     names = {compact(name): name for name in rules}
     table = open_table(source, options, partial(_find, names), _WANTED)
-    columns = table.columns(QUOTE_COLUMNS)
-    wide = _wide(table.header, names)
+    columns = grid_columns(table, table.columns(QUOTE_COLUMNS))
+    matrix = matrix_columns(table.header, columns)
+    wide = matrix or ({} if "quote" in columns else _wide(table.header, names))
     if not wide and not columns.keys() & _PRICES:
         raise InputError(f"{table.grid} has no table of {_WANTED}")
     given = {"date": options.date, "instrument": options.instrument}
-    _ask_for_missing(
-        table, {*columns, *(key for each in wide.values() for key in each)}, given, rules
-    )
+    present = {*columns, *(key for each in wide.values() for key in each)}
+    if matrix and options.instrument in conventions.instruments:
+        # A matrix is no table of the rates that happen to be on show.
+        given["instrument"] = None
+    _ask_for_missing(table, present, given, conventions.vols if matrix else rules)
 
     numeric = [*wide, *(columns[key] for key in _NUMBERS if key in columns)]
     marks = table.decimals({at: table.cells(at) for at in numeric}, options)
-    dated = {columns[key]: table.cells(columns[key]) for key in ("date", "tenor") if key in columns}
+    dated = {columns[key]: table.cells(columns[key]) for key in _DATED if key in columns}
     orders = table.orders(dated, options)
     if across := [(table.header.number, each["date"]) for each in wide.values() if "date" in each]:
         order = options.dates or DATES.decide(across, table.grid.where)
@@ -96,10 +104,14 @@ def read_quotes(
 
 def _find(names: _Names, grid: Grid) -> Table | None:
     for at, row in top_rows(grid):
-        keys = {meaning(cell, QUOTE_COLUMNS) for cell in row.cells}
+        keys = {key_of(cell) for cell in row.cells}
         across = any("tenor" in each for each in _wide(row, names).values())
-        if ("tenor" in keys and row.cells[1:]) or (across and keys & {"date", "instrument"}):
+        if (keys & {"tenor", "expiry"} and row.cells[1:]) or (
+            across and keys & {"date", "instrument"}
+        ):
             return Table.under(grid, at)
+    if matrix := find_matrix(grid):
+        return matrix
     # With no header: [date] [instrument] tenor, then the quote or bid and ask.
     for _, row in top_rows(grid):
         cells = [cell for cell in row.cells if cell != ""]
@@ -138,11 +150,15 @@ def _wide(header: Row, names: _Names) -> dict[int, dict[str, Any]]:
             found[at] = {"tenor": text}
         elif name and _tenor(tenor) and "tenor" not in keys:
             found[at] = {"instrument": name, "tenor": tenor}
-        elif compact(text) in names or "instrument" not in keys:
+        elif _is_known(text, names) or "instrument" not in keys:
             # A misspelt instrument is refused with its first quote, not dropped.
             found[at] = {"instrument": text}
-    known = any(compact(each.get("instrument", "")) in ("", *names) for each in found.values())
+    known = any(_is_known(each.get("instrument", ""), names) for each in found.values())
     return found if known else {}
+
+
+def _is_known(instrument: str, names: _Names) -> bool:
+    return compact(instrument) in ("", *names) or is_credit_name(instrument.upper())
 
 
 def _ask_for_missing(
@@ -182,11 +198,17 @@ def _quote(
 
     day = day_in("date")
     terms: dict[str, Any] = {"source": where}
+    rule = None
     if "instrument" in cells:
         name = as_text(cells["instrument"]).strip().upper()
         terms["instrument"] = name = names.get(compact(name), name)
-        field("instrument", conventions.rule, name)
-    if "tenor" in cells:
+        rule = field("instrument", conventions.rule, name)
+    if isinstance(rule, VolatilityRule) and cells.keys() & {"tenor", "expiry"}:
+        dated = {key: day_in(key) for key in _DATED[1:] if is_date(cells.get(key, ""))}
+        terms["tenor"] = cell_tenor(rule, {**cells, **dated})
+    elif "across" in cells:
+        raise InputError("only a volatility grid is quoted as a matrix", "instrument")
+    elif "tenor" in cells:
         tenor = cells["tenor"]
         terms["tenor"] = day_in("tenor") if is_date(tenor) else short_tenor(as_text(tenor))
     if "use" in cells:
@@ -197,7 +219,7 @@ def _quote(
     quote = Quote.of(terms)
     for key in _NUMBERS:
         if isinstance(terms.get(key), Percent) and not (
-            key in _PRICES and _in_percent(quote, conventions)
+            key in _PRICES and (_in_percent(quote, conventions) or _mark_in_percent(quote, rule))
         ):
             raise InputError(f"{terms[key]:g}% is a percentage, which this figure is not", key)
     return day, quote
@@ -209,7 +231,13 @@ def _in_percent(quote: Quote, conventions: Conventions) -> bool:
     return isinstance(rule, ZeroRule) or (fixed and not contract_month(quote.tenor))
 
 
+def _mark_in_percent(quote: Quote, rule: Rule | None) -> bool:
+    lognormal = isinstance(rule, VolatilityRule) and rule.vol_type == "lognormal"
+    return lognormal or quote.tenor == RECOVERY
+
+
 def _slips(quotes: Quotes, conventions: Conventions) -> Iterator[str]:
+    yield from volatility_slips(quotes.rows, conventions.vols)
     curves: dict[str, list[Quote]] = {}
     for quote in quotes.rows:
         if quote.use and _in_percent(quote, conventions):

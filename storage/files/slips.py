@@ -1,7 +1,11 @@
 """Figures that are probably in the wrong unit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median_high
+
+from models.marks import is_cell, parse_cell
+from models.quotes import Quote
+from models.volatility import VolatilityRule, misfit
 
 _SMALL = 0.2
 _HUGE = 150
@@ -36,6 +40,22 @@ def level_slips(levels: Sequence[float]) -> dict[int, str]:
         for at, level in enumerate(levels)
         if not 0.2 < level / (near := _near(levels, at)) < 5
     }
+
+
+def volatility_slips(quotes: Sequence[Quote], rules: Mapping[str, VolatilityRule]) -> Iterator[str]:
+    """The first of each grid: a volatility of the wrong size, or strikes given as fractions."""
+    grids: dict[str, list[Quote]] = {}
+    for quote in quotes:
+        if quote.use and quote.instrument in rules:
+            grids.setdefault(quote.instrument, []).append(quote)
+    for name, grid in grids.items():
+        whole = (quote for quote in grid if not quote.tenor.endswith(("RR", "BF")))
+        slips = [(quote, misfit(quote.mid, rules[name].vol_type)) for quote in whole]
+        struck = [(q, k) for q in grid if is_cell(q.tenor) and (k := parse_cell(q.tenor).strike)]
+        if all(abs(strike) < _SMALL for _, strike in struck):
+            slips += [(quote, as_fraction(strike)) for quote, strike in struck]
+        for quote, slip in [each for each in slips if each[1]][:1]:
+            yield f"{quote.source}: {name} {quote.tenor}: {slip}"
 
 
 def _near(values: Sequence[float], at: int) -> float:

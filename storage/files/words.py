@@ -42,6 +42,13 @@ QUOTE_COLUMNS = _names(
     convexity="convexidad",
     label="etiqueta",
 )
+GRID_COLUMNS = _names(
+    expiry="expiration expiracion optionexpiry optiontenor capyears captenor tyears years",
+    swap="swaptenor swapterm underlying tail plazoswap plazodelswap subyacente",
+    strike="ejercicio tasaejercicio",
+    offset="strikeoffset strikespread",
+    vol="volatility volatilidad flatvol impliedvol",
+)
 SERIES_COLUMNS = _names(
     date=f"{_DATE} mes month periodo period effectivedate observationdate fixingdate",
     name="nombre index indice series serie ticker symbol nemotecnico ratetype fixingid "

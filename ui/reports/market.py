@@ -1,13 +1,16 @@
 """Tables of the market: quotes, curves, forwards and the shortcuts beside the exact curve."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from models.conventions import FxRule, Instrument, SwapRule
+from models.conventions import FxRule, Rule, SwapRule
+from models.credits import CreditRule
+from models.errors import InputError
 from models.fixings import Fixing, Fixings
 from models.quotes import Quotes
 from models.tenors import contract_month
+from models.volatility import VolatilityRule
 from pricing.arrays import Floats
 from pricing.collateral import days_to_next_margin, margin_rate, price_alignment
 from pricing.curves.checks import Repricing, market_notes, repricing, surface_problems
@@ -166,8 +169,48 @@ def fixings_table(fixings: Sequence[Fixing]) -> Table:
     return Table("Fixings", columns)
 
 
-def quote_unit(rule: Instrument | None) -> str:
+def offered_quotes(quotes: Quotes, rules: Mapping[str, Rule]) -> list[tuple[str, str]]:
+    """The instruments that have quotes, then those of `rules` that could, each with its label."""
+    quoted = dict.fromkeys(quote.instrument for quote in quotes.rows)
+    named = {name: f"{name}  {rule.label}" for name, rule in rules.items()}
+    others = [n for n, rule in rules.items() if getattr(rule, "builds", True) and n not in quoted]
+    return [(n, named.get(n, n)) for n in quoted] + [(n, f"+ {named[n]}") for n in others]
+
+
+def mark_fit(market: Market, name: str) -> tuple[Repricing, InputError | None]:
+    """The repricing with one instrument's marks, so that no other surface need be fitted; and
+    why they do not fit."""
+    fit, fitter = repricing(market), market.grid.fitters.get(name)
+    if fitter is None:
+        return fit, None
+    rows = [at for at in market.plan.marked if fit.pillars[at].curve == name]
+    fit.repriced[rows] = fitter.repriced(market.nodes)
+    fit.gap[rows] = fit.repriced[rows] - fit.quote[rows]
+    return fit, fitter.problem(market.nodes)
+
+
+def tenor_hint(rule: Rule | None) -> str:
+    """How a mark's tenor is written. Empty for a rate, whose tenors need no hint."""
+    if isinstance(rule, CreditRule):
+        return "Write tenors like 5Y, and RECOVERY for the recovery"
+    hints = {
+        "cap": "Write tenors like 5Y@4.5 for a strike of 4.5%, or 5Y at the money",
+        "swaption": "Write tenors like 1Yx5Y at the money, and 1Yx5Y@+50bp off it",
+        "fx": "Write tenors like 3M at the money, and 3M@25RR with 3M@25BF for a smile",
+    }
+    return hints[rule.kind] if isinstance(rule, VolatilityRule) else ""
+
+
+def quote_unit(rule: Rule | None) -> str:
     """What an instrument's quotes are in, in a few words."""
+    if isinstance(rule, CreditRule):
+        return "Spreads in bp; RECOVERY in %"
+    if isinstance(rule, VolatilityRule):
+        if rule.vol_type == "normal":
+            return "Normal volatility in bp a year"
+        if rule.shift:
+            return f"Lognormal volatility in %, shifted {rule.shift:g}%"
+        return "Lognormal volatility in %"
     if isinstance(rule, FxRule):
         points = f"points of {rule.point:g} {rule.second}" if rule.point else "outright"
         return f"SPOT in {rule.second}; forwards {'in ' * bool(rule.point)}{points}"
@@ -181,7 +224,7 @@ def quote_unit(rule: Instrument | None) -> str:
 def quote_grid(
     quotes: Quotes,
     rows: Sequence[int],
-    rule: Instrument | None,
+    rule: Rule | None,
     fit: Repricing | None,
     new_tenor: str,
 ) -> Table:
@@ -193,6 +236,7 @@ def quote_grid(
 
     mids = figures([quote.mid for quote in chosen])
     decimals = max([2, *(len(trimmed(mid, 5).partition(".")[2]) for mid in mids[:-1])])
+    hint, gaps = tenor_hint(rule), figures([fit.gap[row] if fit else None for row in rows])
     columns = [
         texts(
             "use",
@@ -200,13 +244,13 @@ def quote_grid(
             ["☑" if quote.use else "☐" for quote in chosen] + [""],
             "Click or press Space to switch a quote off",
         ),
-        texts("tenor", "Tenor", [quote.tenor for quote in chosen] + [new_tenor]),
+        texts("tenor", "Tenor", [quote.tenor for quote in chosen] + [new_tenor], hint),
         numbers("quote", "Quote", mids, decimals, quote_unit(rule)),
         numbers("bid", "Bid", figures([quote.bid for quote in chosen]), decimals),
         numbers("ask", "Ask", figures([quote.ask for quote in chosen]), decimals),
-        numbers(
-            "gap", "Gap, bp", figures([fit.gap[row] if fit else None for row in rows]), 2, GAP_TIP
-        ),
+        numbers("gap", "Gap", gaps, 2, "What the fit gives less the quote, in its own unit")
+        if hint
+        else numbers("gap", "Gap, bp", gaps, 2, GAP_TIP),
     ]
     if any(contract_month(quote.tenor) for quote in chosen):
         convexity = figures([quote.convexity or None for quote in chosen])
@@ -217,7 +261,9 @@ def quote_grid(
         )
     pillars = [fit.pillars[row] if fit else None for row in rows]
     said = [
-        (p.unused and f"Unused: {p.unused.lower()}") or str(to_date(p.end)) if p else ""
+        (p.unused and f"Unused: {p.unused if hint else p.unused.lower()}") or str(to_date(p.end))
+        if p
+        else ""
         for p in pillars
     ]
     return Table(quote_unit(rule), [*columns, texts("end", "Ends", [*said, ""])])

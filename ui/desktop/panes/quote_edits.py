@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from models.conventions import FxRule, Instrument, SwapRule
+from models.conventions import FxRule, Rule, SwapRule
 from models.errors import InputError, listed
 from models.quotes import Quote, Quotes, parse_quote_tenor
+from models.volatility import VolatilityRule
 from storage.files import AmbiguityError, Loaded, ReadOptions, parse_numbers
+from storage.files.numbers import is_number
+from storage.files.words import short_tenor
 from ui.reports.shorthand import parse_level
 
 FIGURES = ("quote", "bid", "ask", "convexity")
@@ -50,10 +53,33 @@ def with_cell(quote: Quote, key: str, text: str) -> Quote:
     return with_figures(quote, {key: parse_level(text) if text.strip() else None})
 
 
+def with_marks(quotes: Quotes, instrument: str, mids: Mapping[str, float | None]) -> Quotes:
+    """Each tenor is set and switched on, or with None removed."""
+    held = {quotes.rows[row].tenor: row for row in rows_of(quotes, instrument)}
+    changed: dict[int, Quote | None] = {}
+    added = []
+    for tenor, mid in mids.items():
+        if (row := held.get(parse_quote_tenor(tenor))) is not None:
+            changed[row] = None if mid is None else quotes.rows[row].at(mid).but(use=True)
+        elif mid is not None:
+            added.append(Quote.of({"instrument": instrument, "tenor": tenor, "quote": mid}))
+    return with_rows(quotes, changed, added)
+
+
+def has_header(block: list[list[str]], rule: Rule | None) -> bool:
+    """A matrix's headers have figures too, so its corner tells it from a block of quotes."""
+    first = block[0]
+    if isinstance(rule, VolatilityRule):
+        if _tenor(first[0]) or is_number(first[0]):
+            return False
+        return bool(first[0]) or any(_tenor(short_tenor(cells[0])) for cells in block[1:])
+    return not any(character.isdigit() for character in first[-1])
+
+
 def with_block(
     quotes: Quotes,
     instrument: str,
-    rule: Instrument | None,
+    rule: Rule | None,
     block: list[list[str]],
     top: int,
     keys: Sequence[str],
@@ -74,7 +100,7 @@ def with_block(
             f"{len(block)} rows do not fit here. Paste them with their tenors to add quotes"
         )
     columns = [
-        _column([cells[i] for cells in block], rule, options)
+        pasted_column([cells[i] for cells in block], rule, options)
         for i in range(min(len(keys), len(block[0])))
     ]
     held = {quotes.rows[row].tenor: row for row in rows}
@@ -100,7 +126,7 @@ def with_block(
     return Loaded(with_rows(quotes, changed, added))
 
 
-def _column(texts: list[str], rule: Instrument | None, options: ReadOptions) -> list[float | None]:
+def pasted_column(texts: list[str], rule: Rule | None, options: ReadOptions) -> list[float | None]:
     """A rate in % never runs to thousands, so 4.570 has one reading. Points have two."""
     try:
         return parse_numbers(texts, options.decimal)

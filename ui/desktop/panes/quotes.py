@@ -7,19 +7,45 @@ import numpy as np
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QLineEdit
 
+from models.conventions import Rule
+from models.credits import STANDARD_CREDIT, CreditRule, credit_name, is_credit_name
 from models.errors import InputError, QuoteError
 from models.quotes import Quote, Quotes, parse_quote_tenor
 from models.tenors import parse_date
+from models.volatility import VolatilityRule
+from pricing.curves.checks import Repricing
+from storage.book.markets import load_quotes
 from storage.files import Pasted, ReadOptions, read_quotes, write_quotes
+from storage.files.vol_tables import laid_over
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
-from ui.desktop.panes.quote_edits import FIGURES, merged, rows_of, with_block, with_cell, with_rows
+from ui.desktop.panes.quote_edits import (
+    FIGURES,
+    has_header,
+    merged,
+    rows_of,
+    with_block,
+    with_cell,
+    with_rows,
+)
 from ui.desktop.watching import QuoteWatcher
-from ui.desktop.widgets.basics import Chooser, action, button, label, row, shrinking, stack, tipped
-from ui.desktop.widgets.dialogs import file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.basics import (
+    Chooser,
+    LineEdit,
+    action,
+    button,
+    label,
+    row,
+    shrinking,
+    stack,
+    tipped,
+)
+from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
-from ui.reports.market import quote_grid
+from ui.reports.market import mark_fit, offered_quotes, quote_grid, tenor_hint
 from ui.reports.shorthand import parse_level
+
+_NEW_CREDIT = "new credit"
 
 
 class QuotesPane(Pane):
@@ -36,6 +62,10 @@ class QuotesPane(Pane):
         # The tenor typed in the last row, until its quote follows.
         self._new_tenor = ""
         self._warnings: list[str] = []
+        # Reference names that were added and have no quote yet.
+        self._credits: dict[str, Rule] = {}
+        # The fit of the marks on show, and why it failed. It is asked for only when they are.
+        self._marks: tuple[Repricing, InputError | None] | None = None
         self.watcher = QuoteWatcher(desk, self.take)
         self.watcher.changed.connect(self.follow)
         self._opener = opener = button(
@@ -55,7 +85,7 @@ class QuotesPane(Pane):
         self.grid.entries.entered.connect(self.enter)
         self.grid.typed.connect(self._preview)
         self.grid.left.connect(lambda: desk.set_quotes(desk.saved_quotes, ""))
-        self.instrument.currentIndexChanged.connect(self._start_afresh)
+        self.instrument.currentIndexChanged.connect(self._picked)
         self.date.editingFinished.connect(self._go_to_date)
         desk.opened.connect(self._start_afresh)
         desk.undo.indexChanged.connect(self._undone)
@@ -66,29 +96,59 @@ class QuotesPane(Pane):
     def _rows(self) -> list[int]:
         return rows_of(self.desk.saved_quotes, self.instrument.value)
 
+    @property
+    def _rule(self) -> Rule | None:
+        name = self.instrument.value
+        listed = self.desk.inputs.conventions.rules.get(name)
+        return listed or (STANDARD_CREDIT if is_credit_name(name) else None)
+
     def refresh(self) -> None:
+        market = self.desk.market
+        if market and tenor_hint(self._rule) and not self.desk.problem:
+            self.ask(partial(mark_fit, market, self.instrument.value), self._show)
+        else:
+            self._show(None)
+
+    def _show(self, marks: tuple[Repricing, InputError | None] | None) -> None:
+        self._marks = marks
         self._fill()
-        self.settle(
-            self.desk.problem if self.desk.saved_quotes.rows or self.desk.bad_entry else "",
-            self._notes(),
-        )
+        problem = self.desk.problem if self.desk.saved_quotes.rows or self.desk.bad_entry else ""
+        self.settle(problem or (marks and marks[1]) or "", self._notes())
+
+    def _picked(self) -> None:
+        if self.instrument.value == _NEW_CREDIT:
+            self.instrument.setCurrentIndex(0)
+            self._ask_for_credit()
+        else:
+            self._marks = None
+            self._start_afresh()
+            self.follow()
+
+    def _ask_for_credit(self) -> None:
+        name = LineEdit(placeholderText="CHILE")
+        about = "Its spreads are quoted as CDS-NAME, on the standard dollar contract."
+        fields = {"Reference name": name}
+        Form(self, "Add a credit", fields, lambda: self.add_credit(name.text()), about).ask()
+
+    def add_credit(self, text: str) -> None:
+        if not (name := credit_name(text)):
+            raise InputError("Type a name, such as CHILE")
+        self._credits[name] = STANDARD_CREDIT
+        self._fill()
+        self.instrument.choose(name)
 
     def _notes(self) -> list[str]:
         if not self.desk.saved_quotes.rows:
             return ["Type a tenor and its quote, paste a block, or open a file."]
         watched = [] if self.desk.is_read_only else filter(None, [self.watcher.path])
         watching = [f"Watching {path.name}: saving it replaces these quotes" for path in watched]
-        return watching + self._warnings + (self.desk.state.notes if self.desk.state else [])
+        hint = [tenor_hint(self._rule)] if tenor_hint(self._rule) and not self._rows else []
+        return hint + watching + self._warnings + (self.desk.state.notes if self.desk.state else [])
 
     def _fill(self) -> None:
         desk, state = self.desk, self.desk.state
-        quotes, instruments = desk.saved_quotes, desk.inputs.conventions.instruments
-        quoted = list(dict.fromkeys(quote.instrument for quote in quotes.rows))
-        others = [name for name, rule in instruments.items() if rule.builds and name not in quoted]
-        named = {name: f"{name}  {rule.label}" for name, rule in instruments.items()}
-        self.instrument.offer(
-            [(n, named.get(n, n)) for n in quoted] + [(n, f"+ {named[n]}") for n in others]
-        )
+        quotes, rules = desk.saved_quotes, self._credits | desk.inputs.conventions.rules
+        self.instrument.offer([*offered_quotes(quotes, rules), (_NEW_CREDIT, "+ Another credit…")])
         self.grid.entries.editable = () if desk.is_read_only else ("tenor", *FIGURES)
         for control in (self.date, self._opener):
             control.setEnabled(not desk.is_read_only)
@@ -98,11 +158,11 @@ class QuotesPane(Pane):
         current = state is not None and not desk.is_waiting
         fit = state.repricing if state and current else None
         problem = state.problem if state and current else None
+        if fit and self._marks and self._marks[0].pillars == fit.pillars:
+            fit, problem = self._marks
         blamed = problem.quotes if isinstance(problem, QuoteError) else ()
         wrong = np.array([quotes.rows[at].key in blamed for at in rows] + [False])
-        table = quote_grid(
-            quotes, rows, instruments.get(self.instrument.value), fit, self._new_tenor
-        )
+        table = quote_grid(quotes, rows, self._rule, fit, self._new_tenor)
         self.grid.entries.dimmed = [
             i for i, at in enumerate(rows) if fit and fit.pillars[at].unused
         ]
@@ -197,16 +257,15 @@ class QuotesPane(Pane):
         if not block:
             return
         with telling(self):
-            if any(character.isdigit() for character in block[0][-1]):
+            if not has_header(block, self._rule):
                 keys = [
                     column.key
                     for column in self.grid.entries.table.columns[max(place.column(), 0) :]
                 ]
                 figures = [key for key in keys if key in FIGURES] or ["quote"]
                 name, top = self.instrument.value, max(place.row(), 0)
-                rule = self.desk.inputs.conventions.instruments.get(name)
                 filled = read_asking(
-                    self, partial(with_block, quotes, name, rule, block, top, figures)
+                    self, partial(with_block, quotes, name, self._rule, block, top, figures)
                 )
                 if filled is None:
                     return
@@ -252,9 +311,21 @@ class QuotesPane(Pane):
                 self.watcher.start(path, options)
 
     def take(self, days: tuple[Quotes, ...], warnings: tuple[str, ...]) -> None:
-        self.desk.import_quotes(days)
+        self.desk.import_quotes([self._with_curves(quotes) for quotes in days])
         self._start_afresh()
         self._warnings = list(warnings)
+
+    def _with_curves(self, quotes: Quotes) -> Quotes:
+        """Volatilities and credit spreads alone make no market, so they join those of their day."""
+        desk = self.desk
+        rules = map(desk.inputs.conventions.rule, {quote.instrument for quote in quotes.rows})
+        if not all(isinstance(rule, VolatilityRule | CreditRule) for rule in rules):
+            return quotes
+        on_show = quotes.date == desk.saved_quotes.date
+        held = desk.saved_quotes if on_show else load_quotes(desk.book, quotes.date)
+        if held is None:
+            raise InputError(f"The book has no rates for {quotes.date}. Open those quotes first")
+        return laid_over(held, quotes)
 
     def export(self) -> None:
         quotes = self.desk.saved_quotes
