@@ -42,12 +42,12 @@ class Smile:
     ) -> Payoff:
         """`function(vol, shift, *inputs, *parameters)`, where `vol(forward)` reads this smile.
         Where `any_strike` holds, `vol(forward, strike)` reads it at another strike."""
-        joined = _WithSmile(function, self.function, len(inputs), len(self.inputs), len(parameters))
+        joined = WithSmile(function, self.function, len(inputs), len(self.inputs), len(parameters))
         return Payoff(joined, (*inputs, *self.inputs), (self.shift, *parameters, *self.parameters))
 
 
 @dataclass(frozen=True)
-class _WithSmile:
+class WithSmile:
     function: Callable[..., Any]
     smile: Callable[..., Any]
     inputs: int

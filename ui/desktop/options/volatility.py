@@ -26,7 +26,7 @@ class VolatilityPane(TabbedPane):
         super().__init__(desk, {**views, "Converter": ConverterTab}, below=True)
         self.tabs.setCornerWidget(self.instrument)
         self._offer()
-        # Before any tab follows the desk, so that each finds its grid on offer.
+        # Sooner than any tab follows the desk, so that each finds its grid on offer.
         desk.pending.connect(self._offer)
 
     def _offer(self) -> None:

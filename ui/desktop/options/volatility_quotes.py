@@ -122,7 +122,7 @@ class MatrixTab(GridTab):
         # A risk reversal or a butterfly is no volatility, and would take over the colours.
         drawn = [at for at, key in enumerate(matrix.columns) if not key.endswith(("RR", "BF"))]
         headers = [matrix.headers[at] for at in drawn]
-        self.map.show_map(headers, matrix.rows, matrix.values[:, drawn], rule.unit(""))
+        self.map.show_map(headers, matrix.rows, matrix.values[:, drawn], f"{name} quotes, {rule.unit('')}")
         self.part.setVisible(rule.kind == "swaption")
         self.about.setText(quote_unit(rule))
         for control in (self.new_column, self.opener):

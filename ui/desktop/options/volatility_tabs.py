@@ -28,7 +28,7 @@ from ui.reports.volatility import (
 )
 
 _MOST_LINES = 6
-_MAP_COLUMNS = 17
+_MAP_COLUMNS = 21
 
 
 class GridTab(Pane):

@@ -105,7 +105,7 @@ class HeatMap(QWidget):
                 self.readout, Qt.TextElideMode.ElideRight, self.width() - 2 * _GAP
             )
             painter.drawText(QRectF(_GAP, self.height() - line - 1, self.width(), line), caption)
-            if self.values.size and area.isValid():
+            if np.isfinite(self.values).any() and area.isValid():
                 painter.setOpacity(0.35 if self._stale else 1.0)
                 self._paint_labels(painter, area)
                 self._paint_bar(painter, area)
