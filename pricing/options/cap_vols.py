@@ -29,6 +29,14 @@ from pricing.options.vol_grids import SAME_STRIKE, Between, Rows, VolatilityGrid
 from pricing.terms import Terms
 
 MAX_MATURITIES = 60
+_TOO_CHEAP = (
+    "the caplets added to the shorter cap are priced below their intrinsic value. Raise this "
+    "volatility, lower the shorter cap's, or switch the quote off"
+)
+_TOO_DEAR = (
+    "no volatility makes the caplets added to the shorter cap so dear. Lower this volatility, "
+    "raise the shorter cap's, or switch the quote off"
+)
 
 
 class CapGrid(VolatilityGrid):
@@ -100,16 +108,8 @@ class CapGrid(VolatilityGrid):
             quote = np.argmax(stripper.maturity == stripper.caplets.maturity[lowest])
             raise self.unreachable(int(quote), forward[lowest])
         vols = stripper.strip(forward, weight, levels * self.unit)
-        self.refuse(
-            vols == 0,
-            "the caplets that it adds to the cap before it are priced below their intrinsic "
-            "value. Raise this volatility, or lower that of the shorter cap",
-        )
-        self.refuse(
-            vols >= np.finfo(float).max,
-            "no volatility makes the caplets that it adds to the cap before it so dear. Lower "
-            "this volatility, or raise that of the shorter cap",
-        )
+        if len(unmet := np.flatnonzero((vols == 0) | np.isinf(vols)).tolist()):
+            raise self.refusal((at, _TOO_DEAR if vols[at] else _TOO_CHEAP) for at in unmet)
         money = stripper.at_the_money(forward, weight, vols)
         return np.log(np.concatenate([vols, money, 1 + stripper.par_rates(forward, weight)]))
 

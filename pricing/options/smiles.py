@@ -65,6 +65,9 @@ class WithSmile:
         return self.function(vol, shift, *own, *rest[: self.parameters])
 
 
+_WithSmile = WithSmile
+
+
 class Smiles(Surface):
     """A surface of volatilities."""
 

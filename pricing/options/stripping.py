@@ -65,10 +65,10 @@ class Stripper:
         return np.where(np.isnan(self.strike), money, self.strike)
 
     def strip(self, forward: Floats, weight: Floats, flat: Floats) -> Floats:
-        """Each quote's knot. It stops at the first maturity with a quote that cannot be met: that
-        knot is 0 if the cap is too cheap, and infinite if it is too dear."""
+        """Each quote's knot: 0 if its cap is too cheap to be met, and infinite if too dear. Longer
+        caps are stripped as if such a quote were absent, so that all are found in one pass."""
         pairs, strikes = self._pairs, self.strikes(forward, weight)
-        reads, vols = self._reads(strikes), flat.copy()
+        reads, vols, knots = self._reads(strikes), flat.copy(), flat.copy()
         option = forward[pairs.caplet], strikes[pairs.quote], weight[pairs.caplet]
         prices = self._total(flat[pairs.quote], *option)
         for quotes, earlier, added in self._steps[1:]:
@@ -77,11 +77,16 @@ class Stripper:
             left = prices[quotes] - (size * time_value(rate, strike, deviation, self.shift)).sum(1)
             rate, strike, size = (each[added] for each in option)
             found = self._one_vol(rate, strike, size, pairs.root[added], left, flat[quotes])
-            found = np.where(left > 0, np.nan_to_num(found, nan=np.inf), 0.0)
-            vols[quotes] = found = np.where(prices[quotes] < _WORTHLESS, flat[quotes], found)
-            if not (np.isfinite(found).all() and found.all()):
+            found = np.where(left > 0, np.where(np.isnan(found), np.inf, found), 0.0)
+            found = np.where(prices[quotes] < _WORTHLESS, flat[quotes], found)
+            vols[quotes] = knots[quotes] = found
+            met = quotes[np.isfinite(found) & (found > 0)]
+            if not len(met):
                 break
-        return vols
+            if len(met) < len(quotes):
+                met = met[np.argsort(strikes[met])]
+                vols[quotes] = np.interp(strikes[quotes], strikes[met], vols[met])
+        return knots
 
     def at_the_money(self, forward: Floats, weight: Floats, vols: Floats) -> Floats:
         """For each maturity, its smile at the forward rate of the caplets that it adds."""

@@ -18,7 +18,7 @@ from pricing.terms import Terms
 
 # Strikes closer than this are one strike.
 SAME_STRIKE = 1e-10
-_NAMED_PROBLEMS = 3
+_NAMED_PROBLEMS, _NAMED_QUOTES = 3, 24
 
 
 class Between(NamedTuple):
@@ -82,11 +82,12 @@ class VolatilityGrid(Smiles):
 
     def refusal(self, problems: Iterable[tuple[int, str]]) -> QuoteError:
         """From the number of each quote at fault, and what is wrong with it."""
-        found = [(self.tenors[at], reason) for at, reason in problems]
-        lines = [f"{self.name} {tenor}: {reason}" for tenor, reason in found]
-        return QuoteError(
-            listed(lines, _NAMED_PROBLEMS), [(self.name, tenor) for tenor, _ in found]
-        )
+        found: dict[str, list[str]] = {}
+        for at, reason in problems:
+            found.setdefault(reason, []).append(self.tenors[at])
+        lines = [f"{self.name} {_some(tenors)}: {reason}" for reason, tenors in found.items()]
+        keys = [(self.name, tenor) for tenors in found.values() for tenor in tenors]
+        return QuoteError(listed(lines, _NAMED_PROBLEMS), keys)
 
     def refuse(self, wrong: Mask | Sequence[bool], reason: str) -> None:
         if np.any(wrong):
@@ -137,3 +138,7 @@ class VolatilityGrid(Smiles):
             for at in np.flatnonzero(np.diff(slopes) < -noise)
         ]
         return [self.refusal([each]) for each in rising + bent]
+
+
+def _some(tenors: list[str]) -> str:
+    return ", ".join(tenors[:_NAMED_QUOTES] + ["…"] * (len(tenors) > _NAMED_QUOTES))

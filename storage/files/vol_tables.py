@@ -32,7 +32,8 @@ def find_matrix(grid: Grid) -> Table | None:
         if len(labels) < 2 or not labels[0] or at + 1 >= len(grid.rows):
             continue
         corner = labels[0] - 1
-        if not any(map(key_of, row.cells)) and _span(grid.rows[at + 1].at(corner)):
+        below = grid.rows[at + 1].at(corner)
+        if not any(map(key_of, row.cells)) and (_span(below) or is_cell(as_text(below))):
             header = row._replace(cells=[*row.cells[:corner], "expiry", *row.cells[corner + 1 :]])
             rows = [*grid.rows[:at], header, *grid.rows[at + 1 :]]
             return Table.under(Grid(grid.name, rows, grid.kind, grid.sheet), at)

@@ -27,7 +27,7 @@ def test_op08_flat_volatilities_strip_to_themselves():
 def test_op09_the_price_bootstrap():
     rows = csv_rows(shared("methods/tables/cap_curves_2017.csv"))
     discount = np.array([float(row["df_sloped"]) for row in rows])
-    accrual = np.array([185] + [float(row["days"]) for row in rows[1:]]) / 360
+    accrual = np.array([float(row["days_manual"]) for row in rows]) / 360
     forward = 2 * (np.append(1, discount[:-1]) / discount - 1)
     stripper, period = every_period(np.arange(1, 21) / 2, [0.07], 0.0)
     flat = 1.10167612 * 0.975 ** np.arange(20)

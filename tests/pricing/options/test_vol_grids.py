@@ -9,8 +9,9 @@ import QuantLib as ql
 from scipy.integrate import quad
 from scipy.special import ndtri
 
-from models.errors import InputError
+from models.errors import InputError, QuoteError
 from models.marks import parse_cell
+from pricing.compiling import compile_trades
 from pricing.options.sabr import Sabr
 from pricing.options.smiles import caplet_smile, fx_smile, swaption_smile
 from pricing.options.vol_views import fitted_grid, quoted_grids, sabr_fit, sections, smile_vols
@@ -93,13 +94,21 @@ OCTOBER_2020 = "USD-LIBOR3M 3M=0.22 2Y=0.23 3Y=0.26 5Y=0.42 10Y=0.81 20Y=1.18 30
     ("file", "name", "day", "rates", "count"),
     [
         ("methods/tables/usd_cap_vols_2009-10-16.csv", "CAP-BLACK", "2009-10-16", OCTOBER_2009, 78),
-        ("data/quotes/20201027_bs_cap_vol.xlsx", "CAP-BLACK", "2020-10-27", OCTOBER_2020, 270),
         ("data/quotes/20201027_normal_cap_vol.xlsx", "CAP", "2020-10-27", OCTOBER_2020, 270),
     ],
 )
 def test_real_cap_grids_reprice(file, name, day, rates, count):
     name = f"USD-LIBOR3M-{name}"
     assert len(assert_reprices(real_grid(file, name, day, rates), name).levels) == count
+
+
+def test_a_real_grid_with_arbitrage_in_its_wing_names_every_quote_to_switch_off():
+    name, file = "USD-LIBOR3M-CAP-BLACK", "data/quotes/20201027_bs_cap_vol.xlsx"
+    market = real_grid(file, name, "2020-10-27", OCTOBER_2020)
+    with pytest.raises(QuoteError, match="9Y@6, 9Y@7, .* below their intrinsic value") as failed:
+        fitted_grid(market, name)
+    rows = [quote.but(use=quote.key not in failed.value.quotes) for quote in market.quotes.rows]
+    assert len(assert_reprices(market_of(market.quotes.but(rows=rows)), name).levels) > 240
 
 
 def test_the_2017_swaption_grid_interpolates_as_quantlib():
@@ -194,8 +203,7 @@ ARREARS = swap("CLP-ICP", "3Y", 5, other={"index": "TAB180", "in_arrears": True}
 )
 def test_delta_and_vega_match_bumps(trade, name):
     market = with_grid(name, (CAPS | SWAPTIONS)[name])
-    valuation = valued(trade, market)
-    evaluator, nodes = valuation.book.kernel.on(market.grid), market.nodes
+    evaluator, nodes = compile_trades(market.context, [trade])[0].on(market.grid), market.nodes
     ladder = market.by_pillar(evaluator.jacobian(nodes, evaluator.kernel.amounts))[0]
     is_mark = np.isin(np.arange(len(ladder)), market.plan.marked)
     for chosen in (is_mark, ~is_mark):
@@ -269,7 +277,7 @@ NEGATIVE = "USD-SOFR 1Y=-0.5 5Y=-0.3\n"
 @pytest.mark.parametrize(
     ("name", "text", "said"),
     [
-        ("CAP", "1Y@4=100 2Y@4=20", "2Y@4: the caplets that it adds .* below their intrinsic"),
+        ("CAP", "1Y@4=100 2Y@4=20", "2Y@4: the caplets added .* below their intrinsic"),
         ("CAP-BLACK", "4Y@4=20 5Y@4=290", "5Y@4: no volatility makes"),
         ("CAP", "1Y=0.008", "1Y: a normal volatility is in bp"),
         ("SWAPTION-BLACK", "1Yx5Y=0.25", "1Yx5Y: a lognormal volatility is in %"),

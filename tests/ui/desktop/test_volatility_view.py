@@ -20,11 +20,14 @@ def test_a_grid_is_typed_pasted_fitted_and_drawn(window, settle, tmp_path):
     QTest.mouseMove(matrix.map, matrix.map.rect().topLeft() + QPoint(50, 12))
     assert matrix.map.readout == "1Y, 3%:  75.00"
 
-    enter_cell(matrix.grid, 1, "@5", "20")
+    enter_cell(matrix.grid, 1, "@5", "5")
     settle(window)
-    assert "2Y@5: the caplets that it adds" in matrix.banner.text()
+    assert "2Y@5: the caplets added" in matrix.banner.text()
     assert np.flatnonzero(matrix.grid.source.wrong).tolist() == [1]
-    enter_cell(matrix.grid, 1, "@5", "92")
+    matrix.mender.click()
+    settle(window)
+    assert (matrix.banner.text(), matrix.grid.table["@5"].cell(1)) == ("", None)
+    enter_cell(matrix.grid, 1, "@5", "80")
     settle(window)
     assert not matrix.banner.text()
     enter_cell(matrix.grid, 1, "@5", "high")
@@ -36,7 +39,7 @@ def test_a_grid_is_typed_pasted_fitted_and_drawn(window, settle, tmp_path):
     enter_cell(matrix.grid, 6, "@8", "99")
     enter_cell(matrix.grid, 6, "tenor", "15y")
     held = quoted(window, "CLP-ICP-CAP")
-    assert (held["2Y@5"], held["15Y@8"], "12Y@8" in held) == (92, 99, False)
+    assert (held["2Y@5"], held["15Y@8"], "12Y@8" in held) == (80, 99, False)
 
     view.instrument.choose("USD-LIBOR3M-SWAPTION")
     matrix.paste("\t1Y\t5Y\n1Y\t100\t90\n2Y\t60\t85")
@@ -76,7 +79,7 @@ def test_a_grid_is_typed_pasted_fitted_and_drawn(window, settle, tmp_path):
 
 def test_the_quotes_pane_takes_volatilities_and_any_credit(window, settle, tmp_path):
     pane = window.quotes
-    enter_quote(window, "CLP-ICP-CAP", "2Y@5", "20")
+    enter_quote(window, "CLP-ICP-CAP", "2Y@5", "5")
     settle(window)
     assert "below their intrinsic value" in pane.banner.text()
     assert pane.grid.table["tenor"].values[pane.grid.source.wrong].tolist() == ["2Y@5"]

@@ -15,7 +15,7 @@ from storage.files import Pasted, ReadOptions, Source, read_quotes
 from storage.files.vol_tables import cell_tenor, laid_over
 from ui.desktop.desk import Desk
 from ui.desktop.options.volatility_tabs import GridTab
-from ui.desktop.panes.quote_edits import has_header, merged, pasted_column, with_marks
+from ui.desktop.panes.quote_edits import has_header, merged, pasted_column, rows_of, with_marks, with_rows
 from ui.desktop.widgets.basics import (
     Chooser,
     LineEdit,
@@ -53,6 +53,10 @@ class MatrixTab(GridTab):
         )
         self.new_column.setMaximumWidth(self.fontMetrics().horizontalAdvance("0") * 20)
         self.opener = button("Open…", self.open_file, "Read this grid from a matrix or a table")
+        self.mender = button(
+            "Switch off the faulty", self.switch_off, "The Quotes pane switches them on again"
+        )
+        self.mender.hide()
         self.about, self.verdict = shrinking(label(role="dim")), label(role="dim")
         self.outputs = [self.map, self.verdict]
         self.matrix = Matrix([], [], np.zeros((0, 0)))
@@ -60,7 +64,7 @@ class MatrixTab(GridTab):
         self._spare: list[str] = []
         self._blamed: set[str] = set()
         self._warnings: list[str] = []
-        head = row(self.part, self.about, self.verdict, self.new_column, self.opener)
+        head = row(self.part, self.about, self.verdict, self.mender, self.new_column, self.opener)
         head.setStretch(1, 1)
         body = row(self.grid, self.map)
         body.setStretch(0, 6)
@@ -82,6 +86,7 @@ class MatrixTab(GridTab):
         if any(quote.instrument == self.instrument.value for quote in self.desk.inputs.quotes.rows):
             super().refresh()
         else:
+            self.mender.hide()
             self.verdict.setText("")
             self.settle(notes=["Type into the matrix, paste one, or open a file."])
 
@@ -90,6 +95,7 @@ class MatrixTab(GridTab):
 
     def draw(self, result: list[QuoteError]) -> None:
         self._blame(result)
+        self.mender.hide()
         self.verdict.setText(
             f"Arbitrage warnings: {len(result)}" if result else "No arbitrage found"
         )
@@ -97,15 +103,24 @@ class MatrixTab(GridTab):
 
     def fail(self, error: InputError) -> None:
         self._blame([error] if isinstance(error, QuoteError) else [])
+        self.mender.setVisible(bool(self._blamed) and not self.desk.is_read_only)
         self.verdict.setText("")
         self.settle(error)
+
+    def switch_off(self) -> None:
+        """A broker's far wings often hold an arbitrage that is worth next to nothing."""
+        quotes = self.desk.saved_quotes
+        its = ((at, quotes.rows[at]) for at in rows_of(quotes, self.instrument.value))
+        changed = {at: quote.but(use=False) for at, quote in its if quote.tenor in self._blamed}
+        with telling(self):
+            self.desk.set_quotes(with_rows(quotes, changed), "switch quotes")
 
     def _blame(self, errors: list[QuoteError]) -> None:
         self._blamed = {tenor for error in errors for _, tenor in error.quotes}
         self._fill()
 
     def _start_afresh(self, *_: object) -> None:
-        self._spare, self._warnings = [], []
+        self._spare, self._warnings, self._blamed = [], [], set()
         self.grid.entries.refused.clear()
         self.follow()
 
