@@ -29,6 +29,8 @@ from pricing.options.vol_grids import SAME_STRIKE, Between, Rows, VolatilityGrid
 from pricing.terms import Terms
 
 MAX_MATURITIES = 60
+# The slopes are a dense table of quotes by the caplets of every maturity.
+_MOST_SLOPES = 2_000_000
 _TOO_CHEAP = (
     "the caplets added to the shorter cap are priced below their intrinsic value. Raise this "
     "volatility, lower the shorter cap's, or switch the quote off"
@@ -68,6 +70,8 @@ class CapGrid(VolatilityGrid):
             "this cap adds no caplet to the one before it. Remove one of them",
         )
         size = len(periods.start)
+        if size * len(quotes) > _MOST_SLOPES:
+            raise InputError("it has too many caplets to strip. Quote fewer maturities or strikes")
         coupons = interest(context, leg, periods).undiscounted()
         weights = Terms(size + np.arange(size), periods.fraction)
         self.inputs = [

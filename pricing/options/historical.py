@@ -78,7 +78,11 @@ def _from_quotes(fitted: Fitted, history: Sequence[Quotes]) -> list[Realised]:
     for tenor, levels in series.items():
         span = parse_when(tenor)
         is_underlying = (tenor == "SPOT") == (rule.kind == "fx")
-        if is_underlying and isinstance(span, Tenor) and abs(wanted - span.years).min() < _SAME_TENOR:
+        if (
+            is_underlying
+            and isinstance(span, Tenor)
+            and abs(wanted - span.years).min() < _SAME_TENOR
+        ):
             ahead = round(365 * span.years) if rule.kind == "cap" else 0
             figures = _measured(fitted, np.array([*levels]), np.array([*levels.values()]))
             implied = _implied(fitted, ahead, span.years)

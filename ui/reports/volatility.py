@@ -60,7 +60,13 @@ def fit_table(fitted: Fitted) -> Table:
         numbers("nu", "Nu", fit.nu[order], 3),
     ]
     columns += [
-        numbers(f"gap{key}", f"Gap {header.removesuffix('bp')}", values, 2, "SABR less the quote, in the quote's unit")
+        numbers(
+            f"gap{key}",
+            f"Gap {header.removesuffix('bp')}",
+            values,
+            2,
+            "SABR less the quote, in the quote's unit",
+        )
         for key, header, values in zip(gaps.columns, gaps.headers, gaps_of.T, strict=True)
         if key
     ]

@@ -98,7 +98,9 @@ def test_history_stands_beside_the_implied_volatility():
     history = [quotes_of(d, rows_of(text.format(4 + n % 2 / 20))) for n, d in enumerate(days)]
     fixings = fixings_of(SOFR={day: 4.3 + n % 2 / 100 for n, day in enumerate(days)})
     # The last day lies after the market's, and must not count.
-    swap, fixing = realised(fitted_grid(market_of(history[-2], fixings), "USD-SOFR-SWAPTION"), history)
+    swap, fixing = realised(
+        fitted_grid(market_of(history[-2], fixings), "USD-SOFR-SWAPTION"), history
+    )
     assert (swap.series, swap.days, fixing.series, fixing.days) == ("USD-SOFR 5Y", 9, "SOFR", 9)
     assert [swap.historical, fixing.historical] == pytest.approx([5 * 252**0.5, 252**0.5])
     assert swap.implied == pytest.approx(90)

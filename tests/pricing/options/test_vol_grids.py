@@ -19,7 +19,7 @@ from pricing.valuation import value_trades
 from storage.files import ReadOptions, read_quotes
 from storage.samples import ILLUSTRATIVE
 from tests.outside import agrees
-from tests.pricing.markets import CHILE, column, market_from, npv, overlaid, rows_of, valued
+from tests.pricing.markets import CHILE, WORLD, column, market_from, npv, overlaid, rows_of, valued
 from tests.support import CONVENTIONS, market_of, quotes_of, shared, swap
 
 DAY = "2025-06-24"
@@ -37,7 +37,7 @@ CAPS = {
 SMILE = "1Yx5Y=80 1Yx5Y@-100bp=82 1Yx5Y@-50bp=80.1 1Yx5Y@+50bp=83 1Yx5Y@+100bp=87.5"
 SWAPTIONS = {
     "CLP-ICP-SWAPTION": f"{SMILE} 1Yx1Y=70 5Yx5Y=85 5Yx5Y@-100bp=84 5Yx5Y@6.5=90",
-    "CLP-ICP-SWAPTION-BLACK": "1Yx5Y=16 1Yx5Y@-100bp=18.5 1Yx5Y@+50bp=15.7 1Yx5Y@+100bp=15.8 5Yx5Y=15",
+    "CLP-ICP-SWAPTION-BLACK": "1Yx5Y=16 1Yx5Y@-100bp=18.5 1Yx5Y@+50bp=15.7 1Yx5Y@+100bp=15.8",
 }
 FX = "3M=11 3M@25RR=1.5 3M@25BF=0.4 1Y=12 1Y@25RR=1.8 1Y@25BF=0.45 1Y@10RR=3.4 1Y@10BF=1.5"
 
@@ -60,7 +60,10 @@ def assert_reprices(market, name):
     money = 100 * grid.stripper.strikes(*np.split(fitted.inputs, 2))
     for place, level, strike in zip(grid.places, fitted.levels, money, strict=True):
         at = {} if place.strike else {"money": strike}
-        trades += [cap_of(grid, place, **at), cap_of(grid, place, **at, vol=level, vol_type=grid.rule.vol_type)]
+        trades += [
+            cap_of(grid, place, **at),
+            cap_of(grid, place, **at, vol=level, vol_type=grid.rule.vol_type),
+        ]
     on_surface, at_flat = value_trades(trades, market).npv.reshape(-1, 2).T
     assert on_surface == pytest.approx(at_flat, rel=1e-9, abs=1e-9)
     assert fitted.repriced == pytest.approx(fitted.levels, rel=1e-10)
@@ -75,7 +78,9 @@ def test_stripping_reprices_every_cap(name):
 def test_a_cap_at_the_money_is_worth_its_floor():
     fitted = fitted_grid(market := with_grid("USD-SOFR-CAP", "3Y=75"), "USD-SOFR-CAP")
     (money,) = 100 * fitted.grid.stripper.par_rates(*np.split(fitted.inputs, 2))
-    cap, floor = (cap_of(fitted.grid, parse_cell("3Y"), money=money, product=p) for p in ("cap", "floor"))
+    cap, floor = (
+        cap_of(fitted.grid, parse_cell("3Y"), money=money, product=p) for p in ("cap", "floor")
+    )
     assert npv(cap, market) == pytest.approx(npv(floor, market), rel=1e-10)
 
 
@@ -105,7 +110,7 @@ def test_real_cap_grids_reprice(file, name, day, rates, count):
 def test_a_real_grid_with_arbitrage_in_its_wing_names_every_quote_to_switch_off():
     name, file = "USD-LIBOR3M-CAP-BLACK", "data/quotes/20201027_bs_cap_vol.xlsx"
     market = real_grid(file, name, "2020-10-27", OCTOBER_2020)
-    with pytest.raises(QuoteError, match="9Y@6, 9Y@7, .* below their intrinsic value") as failed:
+    with pytest.raises(QuoteError, match=r"9Y@6, 9Y@7, .* below their intrinsic value") as failed:
         fitted_grid(market, name)
     rows = [quote.but(use=quote.key not in failed.value.quotes) for quote in market.quotes.rows]
     assert len(assert_reprices(market_of(market.quotes.but(rows=rows)), name).levels) > 240
@@ -127,15 +132,26 @@ def test_the_2017_swaption_grid_interpolates_as_quantlib():
 
 
 @pytest.mark.parametrize(
-    ("beta", "shift", "normal"), [(0.5, 0.0, False), (1.0, 0.0, False), (0.3, 0.02, True), (0.0, 0.0, True)]
+    ("beta", "shift", "normal"),
+    [(0.5, 0.0, False), (1.0, 0.0, False), (0.3, 0.02, True), (0.0, 0.0, True)],
 )
 def test_sabr_is_quantlibs(beta, shift, normal):
-    sabr, forward, shape = Sabr(beta, shift, normal), 0.04, (3.0, 0.009 if normal else 0.22, -0.3, 0.5)
+    sabr, forward, shape = (
+        Sabr(beta, shift, normal),
+        0.04,
+        (3.0, 0.009 if normal else 0.22, -0.3, 0.5),
+    )
     strikes = np.append(np.linspace(0.01, 0.09, 17), forward + np.array([1e-9, 1e-5, -2e-5]))
     alpha = float(sabr.alpha(forward, *shape))
     # QuantLib has no arithmetic form, which is the limit of its own as the shift grows.
-    lift, kind = 100.0 if sabr.is_arithmetic else shift, ql.Normal if normal else ql.ShiftedLognormal
-    theirs = [ql.shiftedSabrVolatility(k, forward, 3.0, alpha, beta, 0.5, -0.3, lift, kind) for k in strikes]
+    lift, kind = (
+        100.0 if sabr.is_arithmetic else shift,
+        ql.Normal if normal else ql.ShiftedLognormal,
+    )
+    theirs = [
+        ql.shiftedSabrVolatility(k, forward, 3.0, alpha, beta, 0.5, -0.3, lift, kind)
+        for k in strikes
+    ]
     name = f"SABR {'normal' if normal else 'lognormal'} volatility, beta {beta:g}"
     agrees(name, sabr.vol(forward, strikes, *shape), theirs, 1e-9, "QuantLib")
     assert sabr.vol(forward, forward, *shape) == pytest.approx(shape[1], rel=1e-13)
@@ -144,7 +160,11 @@ def test_sabr_is_quantlibs(beta, shift, normal):
 @pytest.mark.parametrize("name", SWAPTIONS)
 def test_the_fit_finds_the_smile_that_made_the_quotes(name):
     first = fitted_grid(with_grid(name, SWAPTIONS[name]), name)
-    grid, random, offsets = first.grid, np.random.default_rng(4), np.array([-150, -50, 25, 100, 200])
+    grid, random, offsets = (
+        first.grid,
+        np.random.default_rng(4),
+        np.array([-150, -50, 25, 100, 200]),
+    )
     forward, money = grid.own(first.inputs, first.levels)[0, :2]
     for rho, nu in zip(random.uniform(-0.85, 0.85, 6), random.uniform(0.1, 1.2, 6), strict=True):
         vols = grid.sabr.vol(forward, forward + offsets / 1e4, 1.0, money, rho, nu) / grid.unit
@@ -198,7 +218,10 @@ ARREARS = swap("CLP-ICP", "3Y", 5, other={"index": "TAB180", "in_arrears": True}
         (CMS, "CLP-ICP-SWAPTION"),
         (CMS, "CLP-ICP-SWAPTION-BLACK"),
         (ARREARS, "CLP-ICP-CAP"),
-        (swap("USD-LIBOR3M", "4Y", 4.4, side="buy", product="cap", start="1M"), "USD-LIBOR3M-CAP-BLACK"),
+        (
+            swap("USD-LIBOR3M", "4Y", 4.4, side="buy", product="cap", start="1M"),
+            "USD-LIBOR3M-CAP-BLACK",
+        ),
     ],
 )
 def test_delta_and_vega_match_bumps(trade, name):
@@ -214,7 +237,9 @@ def test_delta_and_vega_match_bumps(trade, name):
     assert abs(ladder[is_mark]).max() > 1_000
 
 
-@pytest.mark.parametrize(("trade", "name", "text"), [(CMS, "SWAPTION", "1Yx5Y=90"), (ARREARS, "CAP", "5Y=90")])
+@pytest.mark.parametrize(
+    ("trade", "name", "text"), [(CMS, "SWAPTION", "1Yx5Y=90"), (ARREARS, "CAP", "5Y=90")]
+)
 def test_a_flat_grid_gives_the_convexity_of_a_stated_volatility(trade, name, text):
     market = with_grid(f"CLP-ICP-{name}", text)
     assert npv(trade, market) == pytest.approx(npv(trade.but(vol=90), market), rel=1e-12)
@@ -238,14 +263,28 @@ def test_a_cms_is_replicated_on_the_smile():
         return each / (1 - (1 + each) ** -10) * (1 + each) ** -((pay - start) * 10 / days)
 
     def replicating(strike):
-        paid = [(k - forward) * weight(k) / weight(forward) for k in strike + np.array([-1e-4, 0, 1e-4])]
+        paid = [
+            (k - forward) * weight(k) / weight(forward) for k in strike + np.array([-1e-4, 0, 1e-4])
+        ]
         vol = float(fitted.grid.sabr.vol(forward, strike, years, 0.008, rho, nu))
         right = ql.Option.Call if strike > forward else ql.Option.Put
-        return np.diff(paid, 2)[0] / 1e-8 * ql.bachelierBlackFormula(right, strike, forward, vol * years**0.5)
+        return (
+            np.diff(paid, 2)[0]
+            / 1e-8
+            * ql.bachelierBlackFormula(right, strike, forward, vol * years**0.5)
+        )
 
     reach = 6 * 0.008 * years**0.5
-    theirs = sum(quad(replicating, a, a + reach, epsrel=1e-6)[0] for a in (forward - reach, forward))
-    agrees("CMS adjustment on a SABR smile, bp", 1e4 * (ours - forward), 1e4 * theirs, 0.005, "Quadrature of QuantLib's prices")
+    theirs = sum(
+        quad(replicating, a, a + reach, epsrel=1e-6)[0] for a in (forward - reach, forward)
+    )
+    agrees(
+        "CMS adjustment on a SABR smile, bp",
+        1e4 * (ours - forward),
+        1e4 * theirs,
+        0.005,
+        "Quadrature of QuantLib's prices",
+    )
     assert ours > column(trade.but(vol=80), market, "rate")[0] / 100 + 1e-4
 
 
@@ -267,7 +306,9 @@ def test_a_related_grid_stands_in_and_says_so():
     assert "TAB180 has no cap volatilities, and takes those of CLP-ICP-SWAPTION" in notes
     assert npv(ARREARS, market) == pytest.approx(npv(ARREARS.but(vol=70), market))
     one = np.ones(1)
-    with pytest.raises(InputError, match="vol: .* on USD-SOFR. Give one, or add USD-SOFR-SWAPTION"):
+    with pytest.raises(
+        InputError, match=r"vol: .* on USD-SOFR\. Give one, or add USD-SOFR-SWAPTION"
+    ):
         swaption_smile(market.context, "USD-SOFR", market.context.today + np.array([9]), one, one)
 
 
@@ -291,7 +332,11 @@ NEGATIVE = "USD-SOFR 1Y=-0.5 5Y=-0.3\n"
         ("SWAPTION", "1Yx5Y@+50bp=80", "needs its quote at the money"),
         ("SWAPTION", "1Yx5Y=80 1Yx5Y@+50bp=80", "two quotes or more"),
         ("SWAPTION", "1Yx5Y=80 1Yx5Y@+50bp=2 1Yx5Y@-50bp=-1", "not its difference"),
-        ("SWAPTION-BLACK", "1Yx5Y=20 1Yx5Y@+50bp=20 1Yx5Y@-500bp=40", "too low for the grid's shift"),
+        (
+            "SWAPTION-BLACK",
+            "1Yx5Y=20 1Yx5Y@+50bp=20 1Yx5Y@-500bp=40",
+            "too low for the grid's shift",
+        ),
     ],
 )
 def test_a_bad_grid_says_what_to_change(name, text, said):
@@ -316,14 +361,29 @@ def test_a_negative_forward_needs_a_shift(name, text):
     ("name", "text", "said"),
     [
         # The manual's teaching smile at ten years.
-        ("USD-SOFR-CAP-BLACK", "10Y@5=40.3 10Y@6=52.4 10Y@7=68.1", "10Y@7: it costs more than 10Y@6"),
+        (
+            "USD-SOFR-CAP-BLACK",
+            "10Y@5=40.3 10Y@6=52.4 10Y@7=68.1",
+            "10Y@7: it costs more than 10Y@6",
+        ),
         ("USD-SOFR-CAP", "5Y@3=80 5Y@3.5=100 5Y@4=80", "5Y@3.5: its price is not convex"),
         ("USD-SOFR-SWAPTION", "1Yx5Y=100 2Yx5Y=60 2Yx1Y=50", "2Yx5Y: its total variance is less"),
         ("USDCLP-VOL", "6M=15 1Y=10", "1Y: its total variance is less than that of 6M"),
     ],
 )
 def test_arbitrage_is_warned_of(name, text, said):
-    assert any(said in str(each) for each in fitted_grid(with_grid(name, text, CHILE), name).warnings)
+    assert any(
+        said in str(each) for each in fitted_grid(with_grid(name, text, CHILE), name).warnings
+    )
+
+
+def test_every_bundled_grid_fits():
+    texts = {"cap": "2Y=30 3Y@4=31 3Y=30", "swaption": SMILE.replace("=8", "=3"), "fx": FX}
+    grids = "".join(f"{name} {texts[rule.kind]}\n" for name, rule in CONVENTIONS.vols.items())
+    market = market_from(DAY, WORLD + grids)
+    for name in CONVENTIONS.vols:
+        fitted = fitted_grid(market, name)
+        assert fitted.repriced == pytest.approx(fitted.levels, abs=0.5), name
 
 
 def test_the_sample_fits_without_arbitrage():

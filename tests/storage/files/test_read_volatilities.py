@@ -5,7 +5,14 @@ from datetime import date
 import pytest
 
 from models.errors import InputError
-from storage.files import AmbiguityError, Pasted, ReadOptions, read_quotes, write_quotes, write_table
+from storage.files import (
+    AmbiguityError,
+    Pasted,
+    ReadOptions,
+    read_quotes,
+    write_quotes,
+    write_table,
+)
 from storage.samples import ILLUSTRATIVE
 from tests.support import CONVENTIONS
 from ui.reports.volatility_matrix import quoted_matrix
@@ -30,15 +37,27 @@ def mids(source, instrument=None):
         (CAP, "cap_years,strike_350bp\n0.5,70\n2,75", {"6M@3.5": 70, "2Y@3.5": 75}),
         (CAP, "Plazo;4,5;5\n5 años;70,5;71", {"5Y@4.5": 70.5, "5Y@5": 71}),
         (CAP, "Caps, illustrative\n\t4\t5\n65x1\t70\t71", {"65x1@4": 70, "65x1@5": 71}),
-        (CAP, "maturity,strike,vol\n5Y,4.5,70\n5Y,ATM,71\n7Y,,72", {"5Y@4.5": 70, "5Y": 71, "7Y": 72}),
+        (
+            CAP,
+            "maturity,strike,vol\n5Y,4.5,70\n5Y,ATM,71\n7Y,,72",
+            {"5Y@4.5": 70, "5Y": 71, "7Y": 72},
+        ),
         (CAP, "expiry,strike,quote\n21/12/2031,4.5%,70", {"2031-12-21@4.5": 70}),
         (SWAPTION, "Expiry\\Tenor,1Y,5Y\n3M,60,61", {"3Mx1Y": 60, "3Mx5Y": 61}),
         (SWAPTION, "expiry,tenor_1y_bp,10\n1Y,60,61", {"1Yx1Y": 60, "1Yx10Y": 61}),
-        (SWAPTION, "expiry,tenor,-50,0,+50bp\n1Y,5Y,62,60,63", {"1Yx5Y@-50bp": 62, "1Yx5Y": 60, "1Yx5Y@+50bp": 63}),
+        (
+            SWAPTION,
+            "expiry,tenor,-50,0,+50bp\n1Y,5Y,62,60,63",
+            {"1Yx5Y@-50bp": 62, "1Yx5Y": 60, "1Yx5Y@+50bp": 63},
+        ),
         (SWAPTION, "\t-50bp\tATM\n1Yx5Y\t62\t60", {"1Yx5Y@-50bp": 62, "1Yx5Y": 60}),
         (SWAPTION, "expiry,swap tenor,strike,bid,ask\n1Y,5,ATM+50,62,64", {"1Yx5Y@+50bp": 63}),
         (SWAPTION, "expiry,swap tenor,offset,vol\n1Y,5Y,25,62", {"1Yx5Y@+25bp": 62}),
-        ("USDCLP-VOL", "Tenor,ATM,25D RR,BF25\n3M,11.5%,-1.2,0.3", {"3M": 11.5, "3M@25RR": -1.2, "3M@25BF": 0.3}),
+        (
+            "USDCLP-VOL",
+            "Tenor,ATM,25D RR,BF25\n3M,11.5%,-1.2,0.3",
+            {"3M": 11.5, "3M@25RR": -1.2, "3M@25BF": 0.3},
+        ),
         (None, "tenor,CDS-CHILE\n5Y,55\nRECOVERY,25%", {"5Y": 55, "RECOVERY": 25}),
         # Beside a rate, these columns are still no part of the quote.
         ("USD-SOFR", "tenor,expiry,mid,vol\nH27,2027-03-17,96.5,1200", {"H27": 96.5}),

@@ -13,7 +13,11 @@ def test_the_samples_grids(as_json, command):
 
 
 def test_a_matrix_joins_the_days_quotes_and_is_kept_in_a_snapshot(as_json, command, file, tmp_path):
-    grid, saved, book = file("grid.csv", "Tenor,3%,5%\n1Y,80,85\n2Y,84,88"), tmp_path / "q.csv", tmp_path / "b.db"
+    grid, saved, book = (
+        file("grid.csv", "Tenor,3%,5%\n1Y,80,85\n2Y,84,88"),
+        tmp_path / "q.csv",
+        tmp_path / "b.db",
+    )
     given = "--grid", grid, "--instrument", "USD-SOFR-CAP", "--save", saved
     first = as_json("vols", file("rates.csv", RATES), *given)
     command("snapshot", "--quotes", saved, "--db", book)

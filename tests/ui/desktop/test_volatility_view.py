@@ -90,7 +90,10 @@ def test_the_quotes_pane_takes_volatilities_and_any_credit(window, settle, tmp_p
 
     pane.add_credit("Acme")
     settle(window)
-    assert (pane.about.text(), pane.instrument.value) == ("Spreads in bp; RECOVERY in %", "CDS-ACME")
+    assert (pane.about.text(), pane.instrument.value) == (
+        "Spreads in bp; RECOVERY in %",
+        "CDS-ACME",
+    )
     pane.paste("1Y\t100\n5Y\t150")
     settle(window)
     assert quoted(window, "CDS-ACME") == {"1Y": 100, "5Y": 150}

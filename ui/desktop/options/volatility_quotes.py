@@ -15,7 +15,14 @@ from storage.files import Pasted, ReadOptions, Source, read_quotes
 from storage.files.vol_tables import cell_tenor, laid_over
 from ui.desktop.desk import Desk
 from ui.desktop.options.volatility_tabs import GridTab
-from ui.desktop.panes.quote_edits import has_header, merged, pasted_column, rows_of, with_marks, with_rows
+from ui.desktop.panes.quote_edits import (
+    has_header,
+    merged,
+    pasted_column,
+    rows_of,
+    with_marks,
+    with_rows,
+)
 from ui.desktop.widgets.basics import (
     Chooser,
     LineEdit,
@@ -137,7 +144,9 @@ class MatrixTab(GridTab):
         # A risk reversal or a butterfly is no volatility, and would take over the colours.
         drawn = [at for at, key in enumerate(matrix.columns) if not key.endswith(("RR", "BF"))]
         headers = [matrix.headers[at] for at in drawn]
-        self.map.show_map(headers, matrix.rows, matrix.values[:, drawn], f"{name} quotes, {rule.unit('')}")
+        self.map.show_map(
+            headers, matrix.rows, matrix.values[:, drawn], f"{name} quotes, {rule.unit('')}"
+        )
         self.part.setVisible(rule.kind == "swaption")
         self.about.setText(quote_unit(rule))
         for control in (self.new_column, self.opener):
@@ -164,7 +173,9 @@ class MatrixTab(GridTab):
             return None
         old = {rows[line] + key for key in columns}
         self._spare = [tenor for tenor in self._spare if tenor not in old]
-        moved = {t: v for t, v in zip(tenors, self.matrix.values[line], strict=True) if np.isfinite(v)}
+        moved = {
+            t: v for t, v in zip(tenors, self.matrix.values[line], strict=True) if np.isfinite(v)
+        }
         return self._with(dict.fromkeys(old) | moved)
 
     def _preview(self, line: int, key: str, text: str) -> None:
