@@ -43,9 +43,9 @@ CAPS = {
 STRUCTURES = {
     "Knock-out swap": _sold("knock-out-swap", upper="7"),
     "Knock-out swap: the barrier": _sold("knock-out-swap", "upper", rate="4.7"),
-    "KIKO collar": _sold("kiko-collar", lower="3.5", upper="7.5", penalty="1"),
-    "Step swap": _sold("step-swap", upper="6.5"),
+    "KIKO collar": _sold("kiko-collar", lower="3.5", upper="7", penalty="1"),
+    "Step swap": _sold("step-swap", upper="6"),
     "Participating swap": _sold("participating-swap", participation="50"),
-    "Range accrual": _sold("range-accrual", end="3y", lower="3", upper="6.5"),
+    "Range accrual": _sold("range-accrual", end="3y", lower="3.5", upper="6.5"),
     "SOFR knock-out swap": _sold("knock-out-swap", upper="5.5", **_SOFR),
 }
