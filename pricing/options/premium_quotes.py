@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.premium import PremiumTrade
+from models.swaptions import FxOption
 from pricing.dates.days import day_number
 from pricing.linear.legs import PERCENT
 from pricing.valuation import Valuation, value_trades
@@ -17,6 +18,7 @@ _TRIAL_BP = 1_000.0
 class PremiumQuote:
     """Values are today's, and the buyer's."""
 
+    # In the currency of the value.
     notional: float
     # Of the options alone, and of the premium that is agreed and still to pay.
     options: float
@@ -45,8 +47,12 @@ def premium_quote(valuation: Valuation) -> PremiumQuote:
     trials = {"premium": trade.notional}, {"running_premium": _TRIAL_BP}
     trades = [bare, *(bare.model_copy(update=trial) for trial in trials)]
     options, once, running = (trade.sign * value_trades(trades, market).npv).tolist()
+    size = trade.notional
+    if isinstance(trade, FxOption):
+        pair = market.context.conventions.pair(trade.instrument)
+        size *= market.spot(pair.first, pair.second)
     return PremiumQuote(
-        notional=trade.notional,
+        notional=size,
         options=options,
         agreed=options - trade.sign * float(valuation.npv[0]),
         discount=_unless_nothing((options - once) / trade.notional),

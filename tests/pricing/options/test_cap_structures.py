@@ -7,6 +7,7 @@ import QuantLib as ql
 from pytest import approx
 
 from models.errors import InputError
+from models.products import make_trade
 from models.records import Record
 from pricing.history.days import make_snapshot
 from pricing.history.diary import diary
@@ -183,6 +184,13 @@ def test_a_zero_cost_collar_looks_its_volatility_up_at_each_strike():
     collar = solve(option("collar", rate=6, vol=None), sample(), "floor_rate")
     cap, floor = option(rate=6, vol=None), option("floor", rate=collar.floor_rate, vol=None)
     assert npv(cap, sample()) == approx(npv(floor, sample()))
+
+
+def test_a_currency_options_premium_is_a_share_of_its_notional_at_spot():
+    terms = {"product": "fx-option", "instrument": "USDCLP", "side": "buy", "right": "call"}
+    call = make_trade(terms | {"expiry": "6M", "notional": 1e6, "rate": 950, "vol": 12})
+    quote = premium_quote(valued(call, MARKET))
+    assert quote.percent(quote.options) == approx(quote.options / 950e4, rel=1e-3)
 
 
 def test_a_margin_in_bp_is_a_running_premium():
