@@ -17,6 +17,8 @@ from pricing.structuring.solving import Margin, basis_point, priced, solve
 
 # The charge's slope is measured over this share of the notional, added to the trade's value.
 _STEP = 1e-3
+# Values that differ by less than this share of that step are the same.
+_SAME = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,11 +102,14 @@ def credit_quote(
     step = _STEP * trade.notional * (trade.rate if trade.product == "fx-forward" else 1)
 
     def worth(amount: float) -> Trade:
-        return solve(trade, market, key, Margin(amount))
+        is_so = abs(valuation.npv[0] - amount) < _SAME * step
+        return trade if is_so else solve(trade, market, key, Margin(amount))
 
-    tried = [[], [trade], [worth(earned)], [worth(earned + step)]]
-    run = alternatives(party, kept, tried, study)
-    added, low, high = (_change(run, 0, view, trade, market) for view in (1, 2, 3))
+    # A ticket that solves for its margin holds the lower level already.
+    wanted = [trade, worth(earned), worth(earned + step)]
+    tried = list(dict.fromkeys(wanted))
+    run = alternatives(party, kept, [[], *([each] for each in tried)], study)
+    added, low, high = (_change(run, 0, 1 + tried.index(t), trade, market) for t in wanted)
     charge, levels = low.charge / (1 - (high.charge - low.charge) / step), None
     amounts = low.amounts
     if np.isfinite(charge):

@@ -1,23 +1,18 @@
 """Options on a path. Each is valued by its own pricer's formula, on the path's forwards, at
 today's volatility for its strike over the time that is left."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from pricing.arrays import Floats, Ints, distinct_rows
-from pricing.counterparty.claims import Claims, claims_of
+from pricing.arrays import Floats, Ints
 from pricing.counterparty.diffusion import YEAR
 from pricing.counterparty.revaluation import Points
-from pricing.curves.interpolation import matrix_of
-from pricing.curves.market import Market
 from pricing.dates.days import Days
 from pricing.options.cap_rates import compounded_times
-from pricing.options.smiles import _WithSmile as WithSmile
-from pricing.terms import Payoff, Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +25,8 @@ class Option:
     parameters: tuple[Floats, ...]
     # Today's volatility; None if the payoff is no option, and keeps today's adjustment.
     vol: Floats | None
+    # What today's value has beyond the formula's, as a Bermudan's does. It fades with the variance.
+    excess: Floats
     # When each case starts to fix and when it has, in years from `today`; and its last payment.
     today: int
     start: Floats
@@ -66,12 +63,12 @@ class Option:
             left, _ = compounded_times(start - years, end - years)
             share = np.where(whole > 0, left / whole, years == 0)
             vol = (self.vol[live] * np.sqrt(share))[..., None]
-            worth = self.function(lambda *_: vol, parameters[0], *given, *parameters[1:])
+            worth = self.function(lambda _: vol, parameters[0], *given, *parameters[1:])
             if np.isnan(worth).any():
                 # A Gaussian rate can fall below where a lognormal volatility has a value.
-                sure = self.function(lambda *_: 0 * vol, parameters[0], *given, *parameters[1:])
-                return np.where(np.isnan(worth), sure, worth)
-            return worth
+                sure = self.function(lambda _: 0 * vol, parameters[0], *given, *parameters[1:])
+                worth = np.where(np.isnan(worth), sure, worth)
+            return worth + (self.excess[live] * share)[..., None]
 
 
 @dataclass(frozen=True)
@@ -90,82 +87,3 @@ class Exercise:
         after = points.cut >= self.expiry
         taken = values[after, self.at_expiry] > 0
         values[after, self.row] += self.sign * taken * values[after, self.underlying]
-
-
-def is_option(payoff: Payoff) -> bool:
-    return isinstance(payoff.function, WithSmile)
-
-
-def own_inputs(payoff: Payoff) -> tuple[Sequence[Terms], ...]:
-    """Without those that give its volatility."""
-    function = payoff.function
-    return payoff.inputs[: function.inputs] if isinstance(function, WithSmile) else payoff.inputs
-
-
-def option_of(
-    market: Market, terms: Terms, outer: Claims, first_row: int
-) -> tuple[Option, list[Claims], int]:
-    """`outer` are the claims of `terms` without their payoff. Also returns the claims that the
-    option reads, on rows from `first_row`, and the first row that is still free."""
-    payoff, today = terms.payoff, market.context.today
-    assert isinstance(payoff, Payoff) and terms.case is not None
-    size, function, count = len(payoff), payoff.function, len(own_inputs(payoff))
-    parameters, vol = payoff.parameters, None
-    if isinstance(function, WithSmile):
-        vol = _volatility(market, payoff, function)
-        parameters, function = parameters[: 1 + function.parameters], function.function
-    pay = np.zeros(size, dtype=np.int64)
-    np.maximum.at(pay, terms.case, outer.pay)
-    inputs = first_row + np.arange(count * size).reshape(count, size)
-    read = [
-        (rows, claims_of(market, each, pay[each.row], None))
-        for rows, sums in zip(inputs, own_inputs(payoff), strict=True)
-        for each in filter(len, sums)
-    ]
-    start, end = _fixing_days([each for _, each in read], pay)
-    claims = [
-        replace(each.until(end[each.row]), row=rows[each.row]).where(np.flatnonzero(each.pay))
-        for rows, each in read
-    ]
-    first, weight = distinct_rows([terms.case, outer.row])
-    weights = first_row + inputs.size + np.arange(len(first))
-    owners = outer.row[first]
-    option = Option(
-        function,
-        inputs,
-        parameters,
-        vol,
-        today,
-        (start - today) / YEAR,
-        (end - today) / YEAR,
-        pay,
-        weights,
-        terms.case[first],
-        matrix_of([(np.ones(len(first)), owners, weight[first])], (owners.max() + 1, len(first))),
-    )
-    return option, [*claims, replace(outer, row=weights[weight])], int(weights[-1]) + 1
-
-
-def _fixing_days(inputs: list[Claims], pay: Days) -> tuple[Days, Days]:
-    """A rate that is read off present values, as a swap's is, fixes as the first of them does."""
-    start, end, at_once = pay.copy(), np.zeros_like(pay), False
-    for claims in inputs:
-        at_once |= sum(bond.power for bond in claims.bonds) == 1
-        for bond in claims.bonds:
-            np.minimum.at(start, claims.row, bond.frozen)
-            np.maximum.at(end, claims.row, bond.frozen)
-    return start, start if at_once else np.clip(end, start, pay)
-
-
-def _volatility(market: Market, payoff: Payoff, function: WithSmile) -> Floats:
-    """What the payoff's smile gives each case today."""
-    seen = []
-
-    def watched(*given: Any) -> Any:
-        seen.append(function.smile(*given))
-        return seen[-1]
-
-    inputs = market.evaluate(list(payoff.sums), payoff.size)
-    with np.errstate(all="ignore"):
-        replace(payoff, function=replace(function, smile=watched)).values(inputs)
-    return np.broadcast_to(seen[0], len(payoff))

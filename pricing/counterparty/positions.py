@@ -10,10 +10,11 @@ import numpy as np
 from models.exercisable import OnSwap
 from models.swaps import Swap
 from models.trades import Trade
-from pricing.arrays import Floats, Ints
+from pricing.arrays import Ints
 from pricing.compiling import Batch, batches
 from pricing.counterparty.claims import Claims, claims_of
-from pricing.counterparty.options import Exercise, Option, is_option, option_of, own_inputs
+from pricing.counterparty.options import Exercise, Option
+from pricing.counterparty.payoffs import is_option, lay_option, own_inputs, worth_today
 from pricing.counterparty.swap_options import SwapOption, swap_options
 from pricing.curves.market import Market
 from pricing.dates.days import Days
@@ -25,6 +26,7 @@ from pricing.terms import Payoff, Terms
 _MARGINED = "Left out, as futures are settled every day"
 _UNMODELLED = "Left out, as credit derivatives are not simulated"
 _OPTIONS = "Options revalued at today's volatility for their strike"
+_SAMPLED = "Daily fixings approximated by one a month"
 _CMS = "CMS rates approximated with today's convexity adjustment"
 _BERMUDAN = "Bermudan rights approximated by their most valuable European"
 
@@ -58,26 +60,29 @@ class Positions:
     def _add_flows(self, batch: Batch, flows: Flows) -> None:
         market, settlement = self.market, settle(self.market.context, flows)
         amounts = settled_amounts(market.context, flows, settlement)
-        for terms in filter(len, batch.discounting.present(flows, settlement, amounts)):
+        present = batch.discounting.present(flows, settlement, amounts)
+        for terms in filter(len, (each.where(each.amount != 0) for each in present)):
             owners = batch.rows[flows.trade[terms.row]]
             claims = self._at_home(batch, terms, flows.pay[terms.row], self.rows[owners])
             if not isinstance(payoff := terms.payoff, Payoff):
                 self.claims.append(claims)
             elif not is_option(payoff):
                 # It only corrects a growth that is simulated anyway, as a lookback's does.
-                held = _today(market, payoff)[terms.case]
+                held = worth_today(market, payoff)[terms.case]
                 self.claims.append(replace(claims, value=claims.value * held))
             elif isinstance(self.trades[owners[0]], Swap) and len(own_inputs(payoff)) == 2:
                 self._add_option(replace(terms, payoff=_held_convexity(market, payoff)), claims)
                 self.remarks[_CMS].update(owners.tolist())
             else:
-                self._add_option(terms, claims)
-                self.remarks[_OPTIONS].update(owners.tolist())
+                sampled = self._add_option(terms, claims)
+                self.remarks[_SAMPLED if sampled else _OPTIONS].update(owners.tolist())
 
-    def _add_option(self, terms: Terms, outer: Claims) -> None:
-        option, read, self.size = option_of(self.market, terms, outer, self.size)
-        self.options.append(option)
+    def _add_option(self, terms: Terms, outer: Claims, excess: float = 0) -> bool:
+        """Returns whether its daily fixings are sampled."""
+        option, read, self.size, sampled = lay_option(self.market, terms, outer, self.size)
+        self.options.append(replace(option, excess=option.excess + excess))
         self.claims += read
+        return sampled
 
     def _add_swap_option(self, batch: Batch, at: int, held: SwapOption) -> None:
         row = int(self.rows[at])
@@ -89,9 +94,9 @@ class Positions:
             ]
 
         outer = self._at_home(batch, held.option, np.array([held.pay]), np.array([row]))
-        self._add_option(held.option, outer)
+        self._add_option(held.option, outer, held.excess or 0)
         self.claims += on(row, held.extension)
-        self.remarks[_BERMUDAN if held.approximate else _OPTIONS].add(at)
+        self.remarks[_OPTIONS if held.excess is None else _BERMUDAN].add(at)
         if swap := on(self.size, held.swap):
             last = max(int(each.pay.max()) for each in swap)
             self.claims += swap + [
@@ -120,10 +125,6 @@ def _refusal(deal: Sequence[Flows], market: Market) -> str:
     return ""
 
 
-def _today(market: Market, payoff: Payoff) -> Floats:
-    return payoff.values(market.evaluate(list(payoff.sums), payoff.size))
-
-
 def _swap_rate(floating: Any, annuity: Any, adjustment: Any) -> Any:
     return floating / annuity + adjustment
 
@@ -131,4 +132,4 @@ def _swap_rate(floating: Any, annuity: Any, adjustment: Any) -> Any:
 def _held_convexity(market: Market, cms: Payoff) -> Payoff:
     """To replicate a CMS rate on every path would take a hundred times as long."""
     plain = Payoff(_swap_rate, own_inputs(cms), (np.zeros(len(cms)),))
-    return replace(plain, parameters=(_today(market, cms) - _today(market, plain),))
+    return replace(plain, parameters=(worth_today(market, cms) - worth_today(market, plain),))

@@ -7,7 +7,9 @@ import numpy as np
 
 from models.exercisable import OnSwap
 from models.swaptions import CallableSwap, ExtendableSwap, Swaption, SwaptionCollar
+from pricing.counterparty.payoffs import worth_today
 from pricing.curves.market import Market
+from pricing.options.bermudans import bermudans
 from pricing.options.europeans import europeans, physical
 from pricing.options.exercises import standing
 from pricing.options.underlyings import entered, underlying
@@ -25,8 +27,8 @@ class SwapOption(NamedTuple):
     swap: list[Terms]
     # What an extendable swap goes on paying unless it is stopped.
     extension: list[Terms]
-    # Whether other exercise dates were set aside.
-    approximate: bool
+    # What other exercise dates add to its value today; None if it has no others.
+    excess: float | None
 
 
 def swap_options(market: Market, trade: OnSwap) -> Iterator[SwapOption]:
@@ -45,8 +47,11 @@ def swap_options(market: Market, trade: OnSwap) -> Iterator[SwapOption]:
         assert isinstance(trade, Swaption)
         way, sign, delivered = trade.way, trade.sign, trade.delivery == "physical"
     swaps = entered(under, live)
-    payoff = europeans(under, swaps).payoff(physical, np.full(live.sum(), float(way)))
-    best = int(payoff.values(market.evaluate(list(payoff.sums), payoff.size)).argmax())
+    options, ways = europeans(under, swaps), np.full(live.sum(), float(way))
+    values = worth_today(market, payoff := options.payoff(physical, ways))
+    best, excess = int(values.argmax()), None
+    if len(values) > 1:
+        excess = float(worth_today(market, bermudans(options, ways))[0] - values[best])
     left = [terms.where(terms.row >= best).scaled(way) for terms in swaps.value]
     yield SwapOption(
         Terms(np.array([0]), np.array([float(sign)]), payoff=payoff, case=np.array([best])),
@@ -55,5 +60,5 @@ def swap_options(market: Market, trade: OnSwap) -> Iterator[SwapOption]:
         sign,
         left if delivered else [],
         [t.scaled(-trade.sign) for t in swaps.value] if isinstance(trade, ExtendableSwap) else [],
-        bool(live.sum() > 1),
+        excess,
     )

@@ -59,8 +59,6 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_same_result(serial):
                 busiest = max(cluster.scheduler.workers.values(), key=lambda w: len(w.has_what))
                 lost.append(busiest.address)
                 nanny = cluster.workers[busiest.name]
-                # Else the cluster would start another in its place.
-                nanny.auto_restart = False
                 cluster.sync(nanny.process.process.kill)
 
         with running(lose_one, cluster=cluster.scheduler_address) as runner:

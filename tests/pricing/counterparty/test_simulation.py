@@ -238,10 +238,19 @@ def test_a_cancelled_swap_leaves_nothing_and_a_bermudan_is_named():
     paths = discounted_paths(found := exposed([trade], paths=2), 200)
     assert paths[0].mean() == pytest.approx(npv(trade, world()), rel=1e-7)
     assert 0.2 < (np.abs(paths[found.run.plan.points.day > TODAY + 900][0]) < 1).mean() < 0.8
-    longer = exposed([trade.but(product="cancellable-swap", style="bermudan", id="B")], paths=2)
+    longer = exposed([bermudan := trade.but(style="bermudan", id="B")], paths=2)
+    assert discounted_paths(longer, 1)[0, 0] == pytest.approx(npv(bermudan, world()))
     assert "most valuable European: B (cancellable-swap)" in longer.run.notes[0]
     extendable = option("extendable-swap", "CLP-ICP", 5.3, "receive", **terms)
     assert discounted_paths(exposed([extendable], paths=2), 200) == pytest.approx(paths, abs=1)
+
+
+def test_daily_fixings_are_sampled_and_said_to_be():
+    trade = option("range-accrual", "CLP-ICP", 5, "receive", end="1Y", lower=4, upper=6)
+    found = exposed([trade], paths=2)
+    today = discounted_paths(found, 1)[0, 0]
+    assert today == pytest.approx(npv(trade, world()), abs=1e-4 * trade.notional)
+    assert "one a month" in found.run.notes[0]
 
 
 def test_a_cms_leg_moves_with_its_swap_rate():

@@ -1,0 +1,130 @@
+"""From a payoff of the kernel to an option on the paths, and the claims that it reads."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing.arrays import Floats, Ints, distinct_rows
+from pricing.counterparty.claims import Claims, claims_of
+from pricing.counterparty.diffusion import YEAR
+from pricing.counterparty.options import Option
+from pricing.curves.interpolation import matrix_of
+from pricing.curves.market import Market
+from pricing.dates.days import Days
+from pricing.options.caplet_formulas import Formula
+from pricing.options.smiles import _WithSmile as WithSmile
+from pricing.terms import Model, Payoff, Terms
+
+# Of the options on each day's fixing, one in this many days stands for the rest.
+_SAMPLED_DAYS = 30
+
+
+class Laid(NamedTuple):
+    option: Option
+    claims: list[Claims]
+    # The first row that is still free, and whether daily fixings were sampled.
+    size: int
+    sampled: bool
+
+
+def is_option(payoff: Payoff) -> bool:
+    return isinstance(payoff.function, WithSmile)
+
+
+def own_inputs(payoff: Payoff) -> tuple[Sequence[Terms], ...]:
+    """Without those that give its volatility."""
+    function = payoff.function
+    return payoff.inputs[: function.inputs] if isinstance(function, WithSmile) else payoff.inputs
+
+
+def worth_today(market: Market, payoff: Model) -> Floats:
+    with np.errstate(all="ignore"):
+        return payoff.values(market.evaluate(list(payoff.sums), payoff.size))
+
+
+def lay_option(market: Market, terms: Terms, outer: Claims, first_row: int) -> Laid:
+    """`outer` are the claims of `terms` without their payoff."""
+    payoff, today = terms.payoff, market.context.today
+    assert isinstance(payoff, Payoff) and terms.case is not None
+    function, parameters, vol, excess = _held_smile(market, payoff)
+    pay = np.zeros(len(payoff), dtype=np.int64)
+    np.maximum.at(pay, terms.case, outer.pay)
+    read = [
+        (place, claims_of(market, each, pay[each.row], None))
+        for place, sums in enumerate(own_inputs(payoff))
+        for each in filter(len, sums)
+    ]
+    start, end = _fixing_days([each for _, each in read], pay)
+    standing = _sampled(terms, payoff, start) if isinstance(function, Formula) else terms.case
+    used, case = np.unique(standing, return_inverse=True)
+    count = len(own_inputs(payoff))
+    inputs = first_row + np.arange(count * len(used)).reshape(count, -1)
+    claims = []
+    for place, whole in read:
+        each = whole.where(np.flatnonzero(np.isin(whole.row, used)))
+        rows = inputs[place, np.searchsorted(used, each.row)]
+        claims.append(replace(each.until(end[each.row]), row=rows))
+    first, weight = distinct_rows([case, outer.row])
+    weights, owners = first_row + inputs.size + np.arange(len(first)), outer.row[first]
+    option = Option(
+        function,
+        inputs,
+        tuple(each[used] for each in parameters),
+        None if vol is None else vol[used],
+        excess[used],
+        today,
+        (start[used] - today) / YEAR,
+        (end[used] - today) / YEAR,
+        pay[used],
+        weights,
+        case[first],
+        matrix_of([(np.ones(len(first)), owners, weight[first])], (owners.max() + 1, len(first))),
+    )
+    claims.append(replace(outer, row=weights[weight]))
+    return Laid(option, claims, int(weights[-1]) + 1, bool((standing != terms.case).any()))
+
+
+def _fixing_days(inputs: list[Claims], pay: Days) -> tuple[Days, Days]:
+    """A rate that is read off present values, as a swap's is, fixes as the first of them does."""
+    start, end, at_once = pay.copy(), np.zeros_like(pay), False
+    for claims in inputs:
+        at_once |= sum(bond.power for bond in claims.bonds) == 1
+        for bond in claims.bonds:
+            np.minimum.at(start, claims.row, bond.frozen)
+            np.maximum.at(end, claims.row, bond.frozen)
+    return start, start if at_once else np.clip(end, start, pay)
+
+
+def _sampled(terms: Terms, caplets: Payoff, start: Days) -> Ints:
+    """For each term, the middle case of those of its flow, strike and month."""
+    assert terms.case is not None
+    day = start[terms.case]
+    _, strike, way, *_ = caplets.parameters
+    keys = [terms.row, day // _SAMPLED_DAYS, strike[terms.case], way[terms.case]]
+    _, group, size = np.unique(np.stack(keys), axis=1, return_inverse=True, return_counts=True)
+    middle = np.lexsort((day, group.ravel()))[np.cumsum(size) - size + size // 2]
+    return terms.case[middle][group.ravel()]
+
+
+def _held_smile(
+    market: Market, payoff: Payoff
+) -> tuple[Any, tuple[Floats, ...], Floats | None, Floats]:
+    """The payoff's own function and parameters, each case's volatility today, and what its value
+    has beyond what that one volatility gives."""
+    joined = payoff.function
+    if not isinstance(joined, WithSmile):
+        return joined, payoff.parameters, None, np.zeros(len(payoff))
+    function, seen = joined.function, []
+    if isinstance(function, Formula):
+        function = replace(function, any_strike=False)
+
+    def watched(*given: Any) -> Any:
+        seen.append(joined.smile(*given))
+        return seen[-1]
+
+    flat = replace(payoff, function=replace(joined, function=function, smile=watched))
+    excess = worth_today(market, payoff) - worth_today(market, flat)
+    vol = np.broadcast_to(seen[0], len(payoff))
+    return function, payoff.parameters[: 1 + joined.parameters], vol, excess
