@@ -12,6 +12,7 @@ from storage.book.listings import OWN, load_listing, save_listing
 from storage.book.series import HeldSeries
 from storage.regulation import ILLUSTRATIVE, example, example_series
 
+CHANGED_MEANWHILE = "Someone else has changed this list. Look at it again, then repeat"
 _Kind = TypeVar("_Kind", bound=Listing)
 
 
@@ -30,7 +31,7 @@ def series_for(book: BookFile | None, name: str, added: Series | None = None) ->
 def change_listing(book: BookFile, name: str, seen: Listing, new: Listing) -> None:
     with book.writing():
         if listing_named(book, type(seen), name) != seen:
-            raise InputError("Someone else has changed this list. Look at it again, then repeat")
+            raise InputError(CHANGED_MEANWHILE)
         save_listing(book, new, name)
 
 

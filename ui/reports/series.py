@@ -17,7 +17,7 @@ def series_table(stored: Sequence[Stored]) -> Table:
         numbers("count", "Values", [each.count for each in stored], 0),
         texts("first", "First", [each.first for each in stored]),
         texts("last", "Last", [each.last for each in stored]),
-        numbers("latest", "Latest", [each.latest for each in stored], 4),
+        numbers("latest", "Latest value", [each.latest for each in stored], 4),
         texts("source", "Source", [each.source for each in stored]),
         texts("saved_at", "Imported", [each.saved_at for each in stored]),
     ]

@@ -6,7 +6,7 @@ from python_calamine import CalamineWorkbook
 
 from models.positions import Portfolio
 from models.repos import RepoList
-from storage.book.listings import load_listing
+from storage.book.listings import load_listing, save_listing
 from storage.book.series import series_names
 from tests.pricing.regulatory.test_var import by_pandas, walks
 from tests.ui.desktop.driving import enter_cell, enter_quote, type_in
@@ -129,6 +129,9 @@ def test_saar_tries_a_trade_and_keeps_it(window, settle, answers):
     view.rows.paste("client\tcategory\tvalue\tsettlement\nX\tequity\t5\t2009-05-04")
     settle(window)
     assert list(view.factors.table["client"].values[-2:]) == ["000003", "X"]
+    save_listing(window.desk.book, view.listing.but(capital=7e7), "sugeval")
+    enter_cell(view.rows, 0, "value", "5mm")
+    assert "Someone else has changed this list" in view.banner.text()
     view.source.choose("book")
     settle(window)
     assert view.headline.text().startswith("SAAR CRC 0.00")

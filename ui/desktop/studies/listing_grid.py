@@ -14,6 +14,7 @@ from ui.desktop.widgets.basics import Chooser, LineEdit, action, tipped
 from ui.desktop.widgets.dialogs import Form, read_asking, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.grid_model import Role
+from ui.keeping.listings import CHANGED_MEANWHILE
 from ui.reports.listings import ENTRIES, listing_table, typed_row
 
 
@@ -29,7 +30,7 @@ class RowFields(dict[str, QWidget]):
         for key, entry in ENTRIES[kind].items():
             editor: Chooser | LineEdit = LineEdit(texts.get(key, ""))
             if offered := choices.get(key, entry.choices):
-                editor = Chooser(offered)
+                editor = Chooser([each or ("", "Automatic") for each in offered])
                 editor.choose(texts.get(key) or offered[0])
             self[entry.header] = self.editors[key] = tipped(editor, entry.tip)
 
@@ -66,7 +67,7 @@ class ListingGrid(EntryGrid):
 
     def enter(self, line: int, key: str, text: str) -> None:
         try:
-            self._put(line, typed_row(self._kind, {key: text}, self._rows[line]))
+            self._put(self._rows, line, typed_row(self._kind, {key: text}, self._rows[line]))
         except InputError as error:
             self.entries.refused[line, key] = text
             self.refused.emit(f"Row {line + 1} was not changed. {error}")
@@ -83,19 +84,17 @@ class ListingGrid(EntryGrid):
             )
 
     def _ask(self, title: str, line: int, texts: Mapping[str, str]) -> None:
-        fields, rows = RowFields(self._kind, texts, self.choices), self._rows
+        fields, seen = RowFields(self._kind, texts, self.choices), self._rows
+        Form(self, title, fields, lambda: self._put(seen, line, fields.row()), verb="Store").ask()
 
-        def submit() -> None:
-            if self._rows != rows:
-                raise InputError(
-                    "Someone else has changed this list. Look at it again, then repeat"
-                )
-            self._put(line, fields.row())
+    def _put(self, seen: Sequence[Any], line: int, row: Any) -> None:
+        self._replace(seen, [*seen[:line], row, *seen[line + 1 :]])
 
-        Form(self, title, fields, submit, verb="Store").ask()
-
-    def _put(self, line: int, row: Any) -> None:
-        self._store([*self._rows[:line], row, *self._rows[line + 1 :]])
+    def _replace(self, seen: Sequence[Any], rows: Sequence[Any]) -> None:
+        """The list follows other writers even while a form is open."""
+        if seen != self._rows:
+            raise InputError(CHANGED_MEANWHILE)
+        self._store(rows)
 
     def paste(self, text: str) -> None:
         """One cell goes in the current one. Anything more is new rows, under their header."""
@@ -110,8 +109,9 @@ class ListingGrid(EntryGrid):
                     self.refused.emit("\n".join(read[0].warnings))
 
     def remove(self, lines: list[int]) -> None:
-        gone = {id(self._rows[line]) for line in lines}
-        kept = [row for row in self._rows if id(row) not in gone]
+        gone = set(lines)
+        kept = [row for line, row in enumerate(self._rows) if line not in gone]
         if lines:
             about = f"Rows to remove for good: {len(lines):,}"
-            Form(self, "Remove rows", {}, partial(self._store, kept), about, "Remove").ask()
+            submit = partial(self._replace, self._rows, kept)
+            Form(self, "Remove rows", {}, submit, about, "Remove").ask()

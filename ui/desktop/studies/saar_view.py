@@ -61,7 +61,7 @@ class SaarView(ListingView[RepoList]):
         self.chart, self.client_chart = BarChart(), BarChart()
         self.keep = button("Add it to the list", self.keep_trial)
         self.drop = button("Forget it", self.drop_trial)
-        self.tabs.addTab(side_by_side(self.figures, self.chart, 54), "Summary")
+        self.tabs.addTab(side_by_side(self.figures, self.chart), "Summary")
         self.tabs.addTab(self.rows, "Term trades")
         self.tabs.addTab(self.factors, "Factors by trade")
         self.tabs.addTab(side_by_side(self.clients, self.client_chart, 54), "Concentration")
@@ -107,10 +107,11 @@ class SaarView(ListingView[RepoList]):
         self._draw(saar.saar_table(shown), clients)
         amount, verdict = number(shown.saar, 2), saar.verdict(shown)
         if after:
-            headline = f"With one more trade, SAAR CRC {amount}. {verdict}"
+            headline = f"With one more trade, SAAR CRC {amount}"
         else:
             headline = f"SAAR CRC {amount} on {found.day}. {verdict}"
-        self.present(headline, tables, [], verdict if shown.complies is False else "")
+        breach = verdict if shown.complies is False else ""
+        self.present(headline, tables, [verdict] if after else [], breach)
 
     def _fill(self, tables: Sequence[Table]) -> None:
         for grid, table in zip((self.figures, self.factors, self.clients), tables, strict=True):
