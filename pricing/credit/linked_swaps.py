@@ -77,7 +77,8 @@ def swapped_bond_deal(context: Context, swap: SwappedBond, with_paid: bool) -> D
     coupons = [replace(each, notional=-each.notional) for each in owed if each.notional is not None]
     owed, notes = [*coupons, *(each for each in owed if each.notional is None)], deal.notes
     if swap.default_date:
-        day = day_number(swap.default_date)
+        if (day := day_number(swap.default_date)) <= deal.start[0]:
+            raise InputError("must be after the start", "default_date")
         owed = [only(each, each.pay < day) for each in owed]
         owed += [_final_payment(context, swap, each, day) for each in coupons]
     elif model := name_model(context, swap, owed):

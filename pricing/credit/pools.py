@@ -46,7 +46,8 @@ class Standing:
         """Of the defaults to come, by each of `days`. None if they can no longer matter."""
         if self.layer is None or not len(days) or days[-1] <= context.today:
             return None
-        field = "names" if self.pool.names else "instrument"
+        # An import refuses errors of the instrument, and a name may be quoted later.
+        field = "names" if self.pool.names else None
         return PoolModel.of(context, list(self.alive.values()), self.layer, days, field)
 
     @property

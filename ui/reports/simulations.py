@@ -8,15 +8,14 @@ import numpy as np
 
 from models.errors import InputError
 from models.leveraged_notes import MAX_PATHS, MIN_PATHS, Cppi, Simulated, SuperSenior
+from pricing.arrays import Floats
 from pricing.credit import cppi, super_senior
 from pricing.credit.sampling import Estimate
 from pricing.curves.market import Market
 from pricing.linear.legs import PERCENT
 from pricing.risk.scenarios import Progress
 from ui.reports.shorthand import parse_amount, parse_list, parse_number
-from ui.reports.table import Table, dates, numbers, texts
-
-_EXACT = np.nan
+from ui.reports.table import Column, Table, dates, numbers, texts
 
 
 class Term(NamedTuple):
@@ -107,8 +106,15 @@ def _figures(
     return Table("Figures", columns, [*notes, f"{note.paths:,} paths, from seed {note.seed}"])
 
 
+def _percentiles(levels: Sequence[float], by_day: Floats) -> list[Column]:
+    return [
+        numbers(f"p{level / PERCENT:g}", f"Percentile {level / PERCENT:g}", its / PERCENT, 2)
+        for level, its in zip(levels, by_day, strict=True)
+    ]
+
+
 def _exact(value: float) -> Estimate:
-    return Estimate(value, _EXACT)
+    return Estimate(value, np.nan)
 
 
 def _super_senior(
@@ -145,10 +151,7 @@ def _super_senior(
     lines = [
         dates("date", "Date", run.days),
         numbers("trigger", "Trigger", run.triggers / PERCENT, 2),
-        *(
-            numbers(f"p{level / PERCENT:g}", f"Percentile {level / PERCENT:g}", its / PERCENT, 2)
-            for level, its in zip(super_senior.LOSS_QUANTILES, run.losses, strict=True)
-        ),
+        *_percentiles(super_senior.LOSS_QUANTILES, run.losses),
     ]
     return _figures(note, rows, run.notes), Table("Triggers", by_year), Table("Pool loss, %", lines)
 
@@ -177,10 +180,7 @@ def _cppi(
     lines = [
         dates("date", "Date", run.days),
         numbers("floor", "Bond floor", run.floor / PERCENT, 2),
-        *(
-            numbers(f"p{level / PERCENT:g}", f"Percentile {level / PERCENT:g}", its / PERCENT, 2)
-            for level, its in zip(cppi.VALUE_QUANTILES, run.values, strict=True)
-        ),
+        *_percentiles(cppi.VALUE_QUANTILES, run.values),
     ]
     return _figures(note, rows, run.notes), Table("Returns", bands), Table("Note value, %", lines)
 

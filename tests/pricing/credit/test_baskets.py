@@ -12,7 +12,7 @@ from pricing.cashflows import cash_flows
 from pricing.credit.pool_analysis import by_name, correlation_01, legs_of, spread_dv01, view_of
 from pricing.credit.pools import standing_of
 from pricing.credit.survival import survival
-from pricing.history.admission import is_loose
+from pricing.history.admission import is_loose, unknown_names
 from pricing.risk.ladder import risk_of
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
@@ -154,7 +154,7 @@ def test_a_credit_event_pays_once_and_stops_the_premium():
     event = CreditEvent.of({"date": "2025-06-23", "price": 35, "settles": "2025-07-10"})
     struck = trade.after_event("CDS-B", event)
     flows = cash_flows([struck], market)
-    assert flows.amount == pytest.approx([-1e5 * 92 / 360, -1e5 * 20 / 360, 6.5e6], abs=0.01)
+    assert flows.amount == pytest.approx([-1e5 * 92 / 360, 6.5e6, -1e5 * 20 / 360], abs=0.01)
     assert npv(struck, credit_market("2025-09-24")) == 0
     assert struck.after_event("CDS-B", event) is trade.after_event("CDS-Z", event) is None
     # The second to default becomes the first of the others.
@@ -224,6 +224,11 @@ def test_solving_for_the_upfront_and_the_correlation():
     paid = solve(equity, market, "upfront")
     assert -paid.upfront == pytest.approx(1e7 * legs_of(equity, market).upfront)
     assert solve(paid.but(correlation=5), market, "correlation").correlation == pytest.approx(30)
+
+
+def test_a_name_may_be_imported_before_it_is_quoted():
+    trade = deal("credit-note", instrument="Z")
+    assert unknown_names([trade], CONVENTIONS, date(2025, 6, 24)) == [None]
 
 
 def test_a_booked_trade_keeps_its_value_ages_and_expires():

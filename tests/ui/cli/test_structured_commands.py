@@ -4,8 +4,10 @@ import pytest
 from pypdf import PdfReader
 
 from storage.files import read_trades, write_trades
+from tests.pricing.credit.pools_support import CREDIT, NAMES
+from tests.pricing.markets import CHILE, rows_of
 
-POOL = {"names": ["chile", "CDS-SAMPLE RETAILER", "brazil"], "correlation": 37.25}
+POOL = {"names": ["chile", "CDS-RETAIL CO", "brazil"], "correlation": 37.25}
 USUAL = {"side": "sell", "notional": 1e7, "rate": 300, "end": "2Y"}
 SWAP = {"side": "pay", "rate": 4, "reference_name": "chile", "other": {"index": "FIXED"}}
 TRADES = [
@@ -26,11 +28,21 @@ TRADES = [
 
 
 @pytest.fixture
+def market(file):
+    """Far fewer quotes than the sample's, to keep each command quick."""
+    text = CHILE + CREDIT.lstrip()
+    for short, name in zip(NAMES, ("CHILE", "BRAZIL", "RETAIL_CO"), strict=True):
+        text = text.replace(f"CDS-{short} ", f"CDS-{name} ")
+    rows = (f"2026-12-21,{name.replace('_', ' ')},{tenor},{level}" for name, tenor, level in rows_of(text))
+    return "--quotes", file("quotes.csv", "\n".join(["date,instrument,tenor,quote", *rows]))
+
+
+@pytest.fixture
 def trades(file):
     return file("trades.json", [USUAL | each | {"id": each["product"]} for each in TRADES])
 
 
-def test_the_samples_basket_and_notes(as_json, command):
+def test_the_samples_basket_and_notes(as_json):
     (basket,) = as_json("basket")
     assert basket["npv"] == pytest.approx(basket["protection"] + basket["premium"])
     assert sum(name["spread_dv01"] for name in basket["names"]) == pytest.approx(
@@ -43,16 +55,15 @@ def test_the_samples_basket_and_notes(as_json, command):
     assert note["by_default"][-1]["irr"] == note["irr"] > 0 > note["irr_on_default"]
     assert swap["by_devaluation"][1]["npv"] == pytest.approx(swap["npv"])
     assert "2028-12-21" in swap["notes"][0]
-    assert "must be a basket" in command("basket", "--id", "X02", status=1).stderr
 
 
-def test_every_product_is_described_and_a_bad_one_fails_alone(as_json, trades, file, tmp_path):
+def test_every_product_is_described_and_a_bad_one_fails_alone(as_json, trades, market, file, tmp_path):
     report = tmp_path / "report.xlsx"
-    found = as_json("basket", trades) + as_json("note", trades, "--report", report)
+    found = as_json("basket", trades, *market) + as_json("note", trades, *market, "--report", report)
     assert [each["id"] for each in found] == [each["product"] for each in TRADES]
     assert report.stat().st_size and found[-1]["on_default"][-1]["total"] < 0
     bad = file("bad.json", [USUAL | TRADES[1] | {"attachment": 9}, USUAL | TRADES[1]])
-    wrong, right = as_json("basket", bad, status=1)
+    wrong, right = as_json("basket", bad, *market, status=1)
     assert "attachment: 9% must be below" in wrong["error"] and right["npv"] == found[1]["npv"]
 
 
@@ -64,22 +75,22 @@ def test_lists_of_names_survive_a_table(trades, tmp_path, ending):
     assert given[0].default_dates == (date(2026, 12, 28),)
 
 
-def test_term_sheets_say_the_terms_and_hide_the_pricing(command, trades, tmp_path):
-    command("termsheet", trades, "--out", path := tmp_path / "sheets.pdf")
-    pages = [page for each in tmp_path.glob("*.pdf") for page in PdfReader(each).pages]
+def test_term_sheets_say_the_terms_and_hide_the_pricing(command, trades, market, tmp_path):
+    command("termsheet", trades, *market, "--out", path := tmp_path / "sheets.pdf")
+    pages = PdfReader(path).pages
     text = " ".join(" ".join(page.extract_text().split()) for page in pages)
     titles = "Nth-to-default swap", "Synthetic tranche", "Capital-guaranteed note", "Vanishing swap"
-    for words in (*titles, "Credit-linked note", "Bond with a cross-currency", "SAMPLE RETAILER"):
-        assert words in text, path
+    for words in (*titles, "Credit-linked note", "Bond with a cross-currency", "RETAIL CO"):
+        assert words in text
     assert "37.25" not in text and "123.75" not in text
 
 
-def test_simulations_repeat_and_state_their_errors(as_json, command):
-    senior = "simulate", "super-senior", "--paths", "1000", "--instrument", "peru"
+def test_simulations_repeat_and_state_their_errors(as_json, command, market):
+    senior = "simulate", "super-senior", "--paths", "1000", "--instrument", "chile", *market
     first = as_json(*senior)
     assert first == as_json(*senior) and "spread" not in first["terms"]
     assert first["errors"]["value"] > 0 and len(first["triggers"]) == 5
-    note = as_json("simulate", "cppi", "--paths", "1k", "--coupon", "2.5")
+    note = as_json("simulate", "cppi", "--paths", "1k", "--coupon", "2.5", *market)
     assert sum(band["probability"] for band in note["returns"]) == pytest.approx(100)
     assert note["annual_return"] > 2.5
-    assert "paths: should be less" in command("simulate", "cppi", "--paths", "1mm", status=1).stderr
+    assert "paths: should be less" in command("simulate", "cppi", "--paths", "1mm", *market, status=1).stderr

@@ -96,7 +96,7 @@ def describe_pool_swap(subject: Subject, trade: PoolSwap) -> Description:
         (_("Payment frequency"), phrases.frequency(_, trade.frequency)),
         (_("Day count"), "ACT/360"),
         (_("Premium after a loss"), _("On the notional that is left, accrued to the settlement")),
-        (_("Settlement"), _("In cash: the name's notional times 100% less its final price")),
+        (_("Settlement"), _("In cash: the name's notional less its value at the final price")),
     ]
     if trade.upfront:
         terms += [
