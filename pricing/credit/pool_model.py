@@ -51,7 +51,12 @@ class PoolModel(Model):
 
     @classmethod
     def of(
-        cls, context: Context, members: Sequence[Member], layer: Layer, days: Days, field: str | None
+        cls,
+        context: Context,
+        members: Sequence[Member],
+        layer: Layer,
+        days: Days,
+        field: str | None,
     ) -> Self:
         """A member's weight is its size. `field` is the key to blame for a name with no quotes."""
         days = np.maximum(days, context.today)

@@ -33,7 +33,10 @@ def market(file):
     text = CHILE + CREDIT.lstrip()
     for short, name in zip(NAMES, ("CHILE", "BRAZIL", "RETAIL_CO"), strict=True):
         text = text.replace(f"CDS-{short} ", f"CDS-{name} ")
-    rows = (f"2026-12-21,{name.replace('_', ' ')},{tenor},{level}" for name, tenor, level in rows_of(text))
+    rows = (
+        f"2026-12-21,{name.replace('_', ' ')},{tenor},{level}"
+        for name, tenor, level in rows_of(text)
+    )
     return "--quotes", file("quotes.csv", "\n".join(["date,instrument,tenor,quote", *rows]))
 
 
@@ -57,9 +60,13 @@ def test_the_samples_basket_and_notes(as_json):
     assert "2028-12-21" in swap["notes"][0]
 
 
-def test_every_product_is_described_and_a_bad_one_fails_alone(as_json, trades, market, file, tmp_path):
+def test_every_product_is_described_and_a_bad_one_fails_alone(
+    as_json, trades, market, file, tmp_path
+):
     report = tmp_path / "report.xlsx"
-    found = as_json("basket", trades, *market) + as_json("note", trades, *market, "--report", report)
+    found = as_json("basket", trades, *market) + as_json(
+        "note", trades, *market, "--report", report
+    )
     assert [each["id"] for each in found] == [each["product"] for each in TRADES]
     assert report.stat().st_size and found[-1]["on_default"][-1]["total"] < 0
     bad = file("bad.json", [USUAL | TRADES[1] | {"attachment": 9}, USUAL | TRADES[1]])
@@ -93,4 +100,7 @@ def test_simulations_repeat_and_state_their_errors(as_json, command, market):
     note = as_json("simulate", "cppi", "--paths", "1k", "--coupon", "2.5", *market)
     assert sum(band["probability"] for band in note["returns"]) == pytest.approx(100)
     assert note["annual_return"] > 2.5
-    assert "paths: should be less" in command("simulate", "cppi", "--paths", "1mm", *market, status=1).stderr
+    assert (
+        "paths: should be less"
+        in command("simulate", "cppi", "--paths", "1mm", *market, status=1).stderr
+    )

@@ -1,13 +1,15 @@
 import pytest
 
+from storage.samples import ILLUSTRATIVE
+from tests.support import CONVENTIONS, market_of
 from tests.ui.desktop.driving import figure, fill, type_in
 from ui.desktop.credit.structured_tickets import BASKET, KINDS
 from ui.desktop.tickets.fields import UNKNOWN
 from ui.desktop.tickets.quoting import Entry, entry_of, quote, read_trade
 
 
-def test_every_preset_prices_and_reopens_as_it_was(window):
-    market = window.desk.market
+def test_every_preset_prices_and_reopens_as_it_was():
+    market = market_of(ILLUSTRATIVE.quotes(CONVENTIONS)[-1], ILLUSTRATIVE.fixings(CONVENTIONS))
     for kind in KINDS:
         for name, texts in kind.presets.items():
             terms = {key: text for key, text in texts.items() if key != UNKNOWN}
