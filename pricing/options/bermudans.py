@@ -73,7 +73,7 @@ class Bermudans(Model):
         day = to_date(self.notice[its.dates][misfit])
         return InputError(
             f"no Hull-White volatility gives the European that expires on {day} its price."
-            " Raise the mean reversion, or check the volatilities near that date",
+            " Check the volatilities near that date, or try another mean reversion",
             "mean_reversion",
         )
 

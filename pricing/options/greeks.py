@@ -6,16 +6,18 @@ plain swap has no theta, and its carry is among the risk measures."""
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.errors import InputError
+from models.marks import parse_cell
 from models.scenarios import one_shock
 from models.swaptions import FxOption
 from models.trades import Trade
-from models.volatility import StatedVolatility, VolatilityRule
-from pricing.arrays import Floats, Ints, Mask
+from models.volatility import VolatilityRule
+from pricing.arrays import Floats, Ints
 from pricing.book import Book
 from pricing.compiling import batches, compile_trades
 from pricing.curves.market import Market
@@ -32,19 +34,24 @@ _RATE_MOVES, _SPOT_MOVES = np.linspace(-200, 200, 9), np.linspace(-10, 10, 9)
 _TIMES = 6
 
 
-def has_model(book: Book) -> Mask:
-    """The trades whose value is no plain sum of discounted flows."""
-    kernel = book.evaluator.kernel
-    curved = np.zeros(kernel.amounts.shape[1])
+def _vega_units(book: Book) -> NDArray[Any]:
+    """For each trade, the unit of the volatility that it still depends on; empty if on none."""
+    kernel, rules = book.evaluator.kernel, book.context.conventions.vols
+    units, curved = np.full(len(book.trades), "", dtype=object), np.zeros(kernel.amounts.shape[1])
+    for place, source in enumerate(kernel.sources):
+        for name in set(names_in(source)) & set(rules):
+            units[kernel.readers(kernel.source == place)] = rules[name].unit("")
     for payoffs in kernel.payoffs:
         curved[payoffs.columns] = 1
-    return np.asarray(abs(kernel.amounts) @ curved > 0) & ~book.failed
+    for row in np.flatnonzero(abs(kernel.amounts) @ curved).tolist():
+        if getattr(trade := book.trades[row], "vol", None) is not None:
+            units[row] = "bp vol" if getattr(trade, "vol_type", "") == "normal" else "% vol"
+    return np.where(book.failed, "", units)
 
 
 def option_rows(book: Book) -> Ints:
     """The trades that still depend on a volatility."""
-    rows = np.flatnonzero(has_model(book))
-    return rows[[isinstance(book.trades[row], StatedVolatility) for row in rows]]
+    return np.flatnonzero(_vega_units(book) != "")
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class _Revalued:
     def vega(self, nodes: Floats, aged: int = 0) -> Floats:
         """By each trade's own volatility, or else by all of the market's together."""
         stated = np.array([getattr(trade, "vol", None) for trade in self.trades], dtype=float)
-        move = self.market.node_moves(volatility_move(self.market)) * _VOL_STEP
+        move = self.market.node_moves(_volatility_move(self.market)) * _VOL_STEP
         own = 0.0 if np.isnan(stated).all() else _VOL_STEP
         up, down = (self.values(nodes + way * move, aged, way * own) for way in (1, -1))
         # A volatility of nothing can only rise.
@@ -80,10 +87,14 @@ def _with_vol(trade: Trade, move: float) -> Trade:
     return trade if vol is None else trade.model_copy(update={"vol": max(vol + move, 0.0)})
 
 
-def volatility_move(market: Market) -> Floats:
-    """+1 of every quoted volatility, in its own unit."""
-    pillars = market.plan.pillars
-    return np.array([isinstance(p.rule, VolatilityRule) and not p.unused for p in pillars], float)
+def _volatility_move(market: Market) -> Floats:
+    """+1 of every quoted volatility, in its own unit. Risk reversals and butterflies stay."""
+    move = np.zeros(len(market.levels))
+    for row in market.plan.marked.tolist():
+        pillar = market.plan.pillars[row]
+        if isinstance(pillar.rule, VolatilityRule):
+            move[row] = not parse_cell(pillar.quote.tenor).pillar
+    return move
 
 
 def time_decay(valuation: Valuation, days: int) -> Floats:
@@ -119,27 +130,12 @@ def greeks_of(valuation: Valuation) -> Greeks:
     direction = market.node_moves(parallel_move(market))
     delta = blank + book.evaluator.along(market.nodes, valuation.terms, direction)
     up, down = (book.evaluator.values(_rates_moved(market, size)) for size in (1, -1))
-    vega, units = blank.copy(), [""] * len(blank)
+    vega, units = blank.copy(), list(_vega_units(book))
     if len(rows := option_rows(book)):
         vega[rows] = _Revalued([book.trades[row] for row in rows], market).vega(market.nodes)
-        for row, unit in zip(rows.tolist(), _vega_units(book, rows), strict=True):
-            units[row] = unit
     theta = blank + time_decay(valuation, 1)
     gamma = up + down - 2 * valuation.npv
     return Greeks(valuation, delta, gamma, vega, units, theta, *fx_positions(valuation))
-
-
-def _vega_units(book: Book, rows: Ints) -> list[str]:
-    kernel, rules = book.evaluator.kernel, book.context.conventions.vols
-    units = np.full(len(book.trades), "", dtype=object)
-    for place, source in enumerate(kernel.sources):
-        for name in set(names_in(source)) & set(rules):
-            units[kernel.readers(kernel.source == place)] = rules[name].unit("")
-    for row in rows.tolist():
-        trade = book.trades[row]
-        if isinstance(trade, StatedVolatility) and trade.vol is not None:
-            units[row] = "bp vol" if trade.vol_type == "normal" else "% vol"
-    return list(units[rows])
 
 
 def fx_positions(valuation: Valuation) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.arrays import Floats, Ints
+from pricing.arrays import Floats, Ints, Mask
 from pricing.options.formulas import density
 
 # Each date's grid reaches this many deviations each way, with one of these points to a deviation.
@@ -19,8 +19,9 @@ _FINENESS = (12, 24, 48)
 # The exercise boundary is rounded off over this share of a step, so that greeks are smooth.
 _ROUNDING = 0.7
 _FIT_STEPS = 40
-# Under this share of the swap's flows, a time value says nothing of the volatility.
-_NO_TIME_VALUE = 1e-150
+# Under the first share of the swap's flows, a time value says nothing of the volatility. If all
+# are under the second, the volatility does not matter.
+_NO_TIME_VALUE, _NEGLIGIBLE = 1e-150, 1e-15
 
 
 def loading(reversion: float, years: Any) -> Any:
@@ -29,9 +30,10 @@ def loading(reversion: float, years: Any) -> Any:
 
 
 def short_rate_vols(reversion: float, years: Floats, deviations: Floats) -> Floats:
-    """sigma(t) from each date back to the one before; NaN where no time passes."""
+    """sigma(t) from each date back to the one before; NaN where it is not determined."""
     clock = np.diff(loading(-2 * reversion, years), prepend=0.0)
-    return np.sqrt(np.diff(deviations**2, prepend=0.0) / np.where(clock > 0, clock, np.nan))
+    known = (clock > 0) & (deviations > 0)
+    return np.sqrt(np.diff(deviations**2, prepend=0.0) / np.where(known, clock, np.nan))
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,17 @@ class SwapFlows:
     loadings: Floats
     last: Ints
 
-    def by_date(self, dates: int) -> Floats:
-        return np.where(self.last >= np.arange(dates)[:, None], self.values, 0.0)
+    def by_date(self, dates: int) -> "_ByDate":
+        entered = self.last >= np.arange(dates)[:, None]
+        return _ByDate(entered, entered * self.values, entered * self.loadings)
+
+
+class _ByDate(NamedTuple):
+    """Dates by flows, with zero for a flow that the date no longer enters."""
+
+    entered: Mask
+    values: Floats
+    loadings: Floats
 
 
 class TimeValues(NamedTuple):
@@ -57,16 +68,17 @@ class TimeValues(NamedTuple):
 
 def time_values(swap: SwapFlows, deviations: Floats) -> TimeValues:
     flows = swap.by_date(len(deviations))
-    return _time_values(swap, flows, deviations, _root(swap, flows, deviations, 0 * deviations))
+    return _time_values(flows, deviations, _root(flows, deviations, 0 * deviations))
 
 
-def _root(swap: SwapFlows, flows: Floats, deviations: Floats, state: Floats) -> Floats:
+def _root(flows: _ByDate, deviations: Floats, state: Floats) -> Floats:
     """The state in which each date's swap is worth nothing, by Newton's steps from `state`."""
-    g = swap.loadings
-    weighted, most = flows * np.exp(-0.5 * np.outer(deviations, g) ** 2), 1 / np.abs(g).max()
+    values, g = flows.values, flows.loadings
+    weighted = values * np.exp(-0.5 * (deviations[:, None] * g) ** 2)
+    most = 1 / np.abs(g).max(axis=1)
     for _ in range(_FIT_STEPS):
-        worth = weighted * np.exp(np.outer(state, g))
-        step = np.clip(np.nan_to_num(worth.sum(axis=1) / (worth @ g)), -most, most)
+        worth = weighted * np.exp(state[:, None] * g)
+        step = np.clip(np.nan_to_num(worth.sum(axis=1) / (worth * g).sum(axis=1)), -most, most)
         state = state - step
         # The next step would be of this one's square, and the value is flat at the root.
         if not (np.abs(step) > 1e-5 * most).any():
@@ -74,11 +86,14 @@ def _root(swap: SwapFlows, flows: Floats, deviations: Floats, state: Floats) -> 
     return state
 
 
-def _time_values(swap: SwapFlows, flows: Floats, deviations: Floats, root: Floats) -> TimeValues:
-    way = np.where(flows.sum(axis=1) < 0, 1.0, -1.0)[:, None]
-    d = np.outer(deviations, swap.loadings) - (root / deviations)[:, None]
-    by_flow = way * ndtr(way * d) * (swap.last >= np.arange(len(deviations))[:, None])
-    return TimeValues(by_flow @ swap.values, (flows * density(d)) @ swap.loadings, by_flow)
+def _time_values(flows: _ByDate, deviations: Floats, root: Floats) -> TimeValues:
+    entered, values, g = flows
+    way = np.where(values.sum(axis=1) < 0, 1.0, -1.0)[:, None]
+    d = deviations[:, None] * g - (root / deviations)[:, None]
+    by_flow = way * ndtr(way * d) * entered
+    return TimeValues(
+        (by_flow * values).sum(axis=1), (values * g * density(d)).sum(axis=1), by_flow
+    )
 
 
 class Fitted(NamedTuple):
@@ -91,15 +106,16 @@ class Fitted(NamedTuple):
 def fit(swap: SwapFlows, targets: Floats) -> Fitted:
     """The deviations at which the Europeans have the time values `targets`; NaN where none has."""
     flows = swap.by_date(len(targets))
-    known = ~(targets <= _NO_TIME_VALUE * np.abs(swap.values).sum())
-    root = _root(swap, flows, 0 * targets, 0 * targets)
-    slope, gap = np.abs(flows @ swap.loadings), np.abs(flows.sum(axis=1))
+    shares = targets / np.abs(swap.values).sum()
+    known = ~((shares <= _NO_TIME_VALUE) | (shares.max() <= _NEGLIGIBLE))
+    root = _root(flows, 0 * targets, 0 * targets)
+    slope, gap = np.abs(flows.values @ swap.loadings), np.abs(flows.values.sum(axis=1))
     # Bachelier's answer, at the money and far from it.
     wing = np.nan_to_num(np.abs(root) / np.sqrt(2 * np.log1p(gap / targets)), posinf=0)
     deviations = np.where(known, targets / (slope * density(0)) + wing, 0.0)
     for _ in range(_FIT_STEPS):
-        root = _root(swap, flows, deviations, root)
-        found = _time_values(swap, flows, deviations, root)
+        root = _root(flows, deviations, root)
+        found = _time_values(flows, deviations, root)
         step = np.log(found.value / targets) * found.value / (found.by_deviation * deviations)
         step = np.where(known, np.clip(np.nan_to_num(step, nan=-0.5), -1, 0.5), 0.0)
         deviations = deviations * (1 - step)

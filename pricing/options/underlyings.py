@@ -112,6 +112,11 @@ def _check(trade: OnSwap, legs: tuple[Leg, Leg]) -> None:
             if getattr(leg.terms, key):
                 raise InputError("does not apply to the swap under an option", f"{leg.name}.{key}")
     midway = trade.style == "bermudan" or isinstance(trade, CallableSwap)
+    if legs[0].index or not legs[1].index:
+        if trade.style == "bermudan":
+            raise InputError("a Bermudan needs a fixed rate against a floating one", "style")
+        if trade.vol is None:
+            raise InputError("is needed: the market's are of a fixed against a floating rate", "vol")
     if midway and legs[0].currency != legs[1].currency:
         raise InputError(
             "to enter or stop a swap in two currencies midway is an option on their exchange rate"

@@ -56,10 +56,11 @@ def greek_figures(greeks: Greeks) -> Table:
     ]
     if np.isfinite(position := greeks.position[0]):
         first = trade.instrument[:3]
-        rows[:0] = [
+        rows[:2] = [
             ("fx_delta", "FX delta", position, 0, first),
             ("fx_share", "FX delta", 100 * position / trade.notional, 2, "% of notional"),
             ("fx_gamma", "FX gamma", greeks.position_gamma[0], 0, f"{first} per +1%"),
+            ("delta", "DV01, all rates", greeks.delta[0], money, f"{code} per +1 bp"),
         ]
     return figures("Greeks", rows, [_THETA, *book.notes[0]])
 

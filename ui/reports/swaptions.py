@@ -143,7 +143,7 @@ def payoff_table(payoff: ExpiryPayoff) -> Table:
         numbers("unhedged", "Unhedged", payoff.unhedged, 4),
         numbers("all_in", "All-in", payoff.all_in, 4),
     ]
-    notes = [f"If {to_date(payoff.expiry)} is the last exercise date."]
+    notes = [f"On {to_date(payoff.expiry)}, with no later chance to exercise."]
     if abs(payoff.premium) >= 5e-5:
         notes.append(f"The premium still to pay is included, as {number(payoff.premium, 4)}.")
     return Table(_PAYOFFS[payoff.client], columns, notes)

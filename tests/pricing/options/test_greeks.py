@@ -55,7 +55,8 @@ def test_every_bucket_of_delta_and_vega_matches_a_bump():
             for way in (1, -1)
         )
         assert (np.abs((up - down) / 0.002 - exact[:, row]) < 1e-5 * size).all()
-    vegas = [sum(change for _, change in risk.marks) for risk in risks]
+    # Vega moves the level of a smile, and not its shape.
+    vegas = [sum(v for p, v in r.marks if p.quote.tenor[-2:] not in ("RR", "BF")) for r in risks]
     assert greeks_of(valuation).vega == pytest.approx(vegas, rel=1e-5)
     assert greeks_of(valuation).vega_unit == ["bp vol"] * 5 + ["% vol"]
 

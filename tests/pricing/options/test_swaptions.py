@@ -193,6 +193,13 @@ def test_a_bermudan_lies_between_its_largest_european_and_their_sum():
         )
 
 
+@pytest.mark.parametrize("terms", [{"mean_reversion": 50}, {"rate": -50}, {"rate": 80}, {"vol": 1}])
+def test_a_long_bermudan_on_extreme_terms_is_still_fitted(terms):
+    valuation = valued(swaption(style="bermudan", end="30Y", **terms), world())
+    europeans = dates_of(valuation)[0].value
+    assert europeans.max() * (1 - 1e-5) <= valuation.npv[0] <= europeans.sum() + 1e-6
+
+
 def test_more_dates_and_more_mean_reversion_are_worth_more():
     trade = swaption(instrument="CLP-ICP", rate=5, style="bermudan")
     fewer = [trade.but(exercise_dates=["2028-06-22"]), trade.but(exercise_every="1Y")]
@@ -272,6 +279,8 @@ def test_a_call_less_a_put_is_the_forward(pair, strike):
         (swaption, {"style": "bermudan", "instrument": "CLF-ICP"}, "two currencies"),
         (swaption, {"style": "bermudan", "exercise_dates": ["2040-01-05"]}, "no period"),
         (swaption, {"style": "bermudan", "frequency": "7D", "end": "9Y"}, "limit of 260"),
+        (swaption, {"instrument": "CLP-ICP-TAB180", "vol": None}, "vol: is needed"),
+        (swaption, {"instrument": "CLP-ICP-TAB180", "style": "bermudan"}, "needs a fixed rate"),
         (swaption, {"other.cms": "5Y"}, "other.cms"),
         (swaption, {"amortisations": [50, 20]}, "not 100%"),
         (swaption, {"product": "swaption-collar", "right": None, "floor_rate": 5}, "floor_rate"),
@@ -290,5 +299,5 @@ def test_europeans_that_no_sigma_fits_fail_the_bermudan_alone():
     marks = [("TERM-SWAPTION", f"{e}x{t}", vol) for e, vol in vols.items() for t in ("1Y", "9Y")]
     trade = swaption(instrument=TERM, vol=None, style="bermudan", exercise_every="1Y")
     both = value_trades([trade, trade.but(expiry="2Y")], term_market(tuple(marks)))
-    assert "expires on 2023-03-10 its price. Raise the mean reversion" in str(both.book.error(0))
+    assert "expires on 2023-03-10 its price. Check the volatilities" in str(both.book.error(0))
     assert both.npv[1] > 0

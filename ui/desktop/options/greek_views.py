@@ -32,6 +32,10 @@ def _map(measure: str, progress: Progress, quotation: Quotation) -> Table:
     return map_table(valuation, greek_map(valuation, cast(Measure, measure), progress))
 
 
+def _scales(title: str) -> list[tuple[float, str]]:
+    return [(1e6, f"{title}, in millions"), (1e3, f"{title}, in thousands"), (1, title)]
+
+
 class MapView(Pane):
     """The value or one greek, as rates or the spot rate move and as time passes."""
 
@@ -61,8 +65,13 @@ class MapView(Pane):
             moves, *days = table.columns
             unit = "%" if moves.decimals else " bp"
             values = np.array([day.values for day in days]).T
-            labels = [f"{move:+g}{unit}" for move in moves.values]
-            self.map.show_map([day.header for day in days], labels, values, table.title)
+            # Short figures fit in their cells.
+            largest = np.nanmax(np.abs(values), initial=0)
+            size, title = next(
+                each for each in _scales(table.title) if largest >= 10 * each[0] or each[0] == 1
+            )
+            labels = [f"{move:+g}{unit}" if move else "As now" for move in moves.values]
+            self.map.show_map([day.header for day in days], labels, values / size, title)
         else:
             self.map.show_map([], [], np.zeros((0, 0)), "" if error else NO_PRICE)
         self.settle(error, list(table.notes))

@@ -51,8 +51,6 @@ def _swaption_echo(valuation: Valuation) -> dict[str, str]:
     if isinstance(trade, SwaptionCollar):
         echo |= {"quoted": "Quoted leg", "other": "Other leg"}
     echo["expiry"] = day_echo(notice[0])
-    echo["exercise_every"] = "Every period"
-    echo["style"] = "European"
     echo["exercise_dates"] = f"{len(notice)} in all" if len(notice) > 1 else ""
     return {key: text for key, text in echo.items() if key[:2] != "fx"} | _own_echo(valuation)
 
@@ -113,7 +111,8 @@ _STYLE = Field(
     wide=True,
     choices=[("", "European"), ("bermudan", "Bermudan: on later dates too")],
 )
-_BERMUDAN = (
+_VOL_TYPE = replace(VOLATILITY[1], label="Volatility type")
+_MODEL = (
     Field(
         "exercise_every",
         "Bermudan dates",
@@ -127,7 +126,8 @@ _BERMUDAN = (
         tip="Of notice, after the first",
     ),
     level("mean_reversion", "Mean reversion, %", "Of a Bermudan's Hull-White model, a year", "3"),
-    *VOLATILITY[1:],
+    _VOL_TYPE,
+    replace(VOLATILITY[2], label="Volatility shift, %"),
 )
 _SCHEDULE = _of_swap("notionals", "amortisations", "frequency", "roll", "stub", "adjusted")
 _OUTCOME_DATE = Field("outcome_date", "Outcome's date", tip="For a Bermudan: which exercise date")
@@ -185,7 +185,7 @@ SWAPTION = TicketKind(
     leg_fields=IRS.leg_fields,
     more_leg_fields=IRS.more_leg_fields,
     more_fields=(
-        *_BERMUDAN,
+        *_MODEL,
         level(
             "loan_rate",
             "Client's loan, %",
@@ -257,7 +257,7 @@ CALLABLE = TicketKind(
     leg_fields=IRS.leg_fields,
     more_leg_fields=IRS.more_leg_fields,
     more_fields=(
-        *_BERMUDAN,
+        *_MODEL,
         *_of_swap("other_rate", "upfront", "upfront_date"),
         *_SCHEDULE,
         _outcome(*_DECIDED),
@@ -294,7 +294,7 @@ FX_OPTION = TicketKind(
         replace(END, label="Value date", tip="A date, or a tenor from spot", hint="After expiry"),
         PREMIUM[2],
         common.FX_LAG,
-        replace(VOLATILITY[1], label="Volatility type", choices=[("", "Lognormal, %")]),
+        replace(_VOL_TYPE, choices=[("", "Lognormal, %")]),
         _outcome(*_DECIDED),
         *RECORD,
     ),
