@@ -1,10 +1,10 @@
 """Greeks against bumps and closed forms, on the market's volatilities and on a trade's own."""
 
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 import pytest
-from scipy.stats import norm
 
 from models.tenors import parse_tenor
 from pricing.options.greeks import greek_map, greeks_of, time_decay
@@ -75,7 +75,7 @@ def test_vega_and_theta_are_bacheliers():
     valuation = valued(swaption(), market())
     (option,), greeks = dates_of(valuation), greeks_of(valuation)
     annuity, gap = 100 * option.annuity[0], (option.forward[0] - 3.9) / 100
-    vega = annuity * norm.pdf(gap / 0.009) * 1e-4
+    vega = annuity * NormalDist().pdf(gap / 0.009) * 1e-4
     agrees("Swaption vega, USD per bp", greeks.vega[0], vega, 1e-3, "Bachelier's formula")
     theta = -vega * 90 / 2 / 365
     agrees(
@@ -89,7 +89,7 @@ def test_fx_delta_and_gamma_are_blacks():
     deviation = 0.12 * np.sqrt((option.notice[0] - market().context.today) / 365)
     d1 = np.log(option.forward[0] / 960) / deviation + deviation / 2
     dollars = option.annuity[0] * option.forward[0] / market().spot("USD", "CLP")
-    theirs = dollars * np.array([norm.cdf(d1), norm.pdf(d1) / deviation / 100])
+    theirs = dollars * np.array([NormalDist().cdf(d1), NormalDist().pdf(d1) / deviation / 100])
     ours = [greeks.position[0], greeks.position_gamma[0]]
     agrees("FX option delta and gamma, USD", ours, theirs, 2, "Black's formula")
 

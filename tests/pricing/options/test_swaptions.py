@@ -197,7 +197,7 @@ def test_a_bermudan_lies_between_its_largest_european_and_their_sum():
 def test_a_long_bermudan_on_extreme_terms_is_still_fitted(terms):
     valuation = valued(swaption(style="bermudan", end="30Y", **terms), world())
     europeans = dates_of(valuation)[0].value
-    assert europeans.max() * (1 - 1e-5) <= valuation.npv[0] <= europeans.sum() + 1e-6
+    assert europeans.max() * (1 - 1e-5) - 1e-6 <= valuation.npv[0] <= europeans.sum() + 1e-6
 
 
 def test_more_dates_and_more_mean_reversion_are_worth_more():

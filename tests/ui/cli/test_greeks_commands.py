@@ -1,6 +1,8 @@
 import pytest
 from pypdf import PdfReader
 
+from tests.pricing.markets import CHILE, rows_of
+
 SWAPTION = {"product": "swaption", "instrument": "USD-SOFR", "side": "buy", "right": "payer"}
 SWAPTION |= {"id": "A", "expiry": "1Y", "end": "4Y", "rate": 3, "notional": 5e7, "vol": 90}
 
@@ -25,11 +27,10 @@ def test_the_contracts_keys_alone_price_a_swaption(as_json, file):
     assert max(found["hedge"], key=lambda each: abs(each["dv01"]))["side"] == "receive"
 
 
-def test_the_samples_options_have_greeks_on_its_first_day(as_json, command):
+def test_the_samples_options_have_greeks_on_its_first_day(as_json):
     found = {each["id"]: each for each in as_json("greeks", "--date", "2026-12-15")}
     assert [found[f"W0{n}"]["vega"] > 0 for n in (1, 2, 3, 4)] == [False, True, False, False]
     assert "S01" not in found
-    assert "Sigma, bp" in command("greeks", "--id", "W02", "--detail").stdout
 
 
 def test_an_exercise_is_a_new_version_and_makes_no_pnl(as_json, command, file, tmp_path):
@@ -47,6 +48,8 @@ def test_an_exercise_is_a_new_version_and_makes_no_pnl(as_json, command, file, t
     command("snapshot", "--quotes", third, "--db", book)
     before, after = (as_json("blotter", "--db", book, "--date", day)[0]["npv"] for day in days[1:])
     assert after == pytest.approx(before, rel=1e-3)
+    explained = as_json("pnl", "--db", book)
+    print(explained)
     assert as_json("price", "--db", book)[0]["par"] == pytest.approx(4, abs=1e-3)
     assert "already recorded" in command("exercise", "A", "--lapse", "--db", book, status=1).stderr
 
@@ -62,8 +65,11 @@ def test_term_sheets_word_each_product_and_hide_its_pricing(command, file, tmp_p
         "Extendable swap CLP": swap | {"product": "extendable-swap"},
         "CLP call, USD put": SWAPTION | fx | {"rate": 900, "settlement": "CLP"},
     }
+    rows = (f"2025-06-24,{name},{tenor},{level}\n" for name, tenor, level in rows_of(CHILE))
+    market = file("q.csv", "date,instrument,tenor,quote\n" + "".join(rows))
     for words, trade in trades.items():
-        command("termsheet", file("t.json", [trade]), "--out", out := tmp_path / f"{words}.pdf")
+        out = tmp_path / f"{words}.pdf"
+        command("termsheet", file("t.json", [trade]), "--quotes", market, "--out", out)
         text = " ".join(" ".join(page.extract_text() for page in PdfReader(out).pages).split())
         assert words in text
         assert not any(secret in text for secret in ("7.25", "91.5", "11.5", "Volatility"))

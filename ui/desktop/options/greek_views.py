@@ -44,7 +44,7 @@ class MapView(Pane):
         self._source, self.map, self.grid = source, HeatMap(), Grid(NO_PRICE, by_rows=True)
         self.measure = Chooser(list(MEASURES.items()), "Over moves in the market, and over time")
         self.as_table = CheckBox("As a table")
-        self.outputs = [self.grid, self.map]  # type: ignore[list-item]
+        self.outputs = [self.grid, self.map]
         self.grid.hide()
         head = row(self.measure, STRETCH, self.as_table)
         stack(head, self.map, self.grid, self.banner, owner=self)

@@ -131,6 +131,7 @@ _MODEL = (
 )
 _SCHEDULE = _of_swap("notionals", "amortisations", "frequency", "roll", "stub", "adjusted")
 _OUTCOME_DATE = Field("outcome_date", "Outcome's date", tip="For a Bermudan: which exercise date")
+_LEG_DETAILS = (*IRS.more_leg_fields, CCS.all_fields["other.resets"])
 _VIEWS: TicketViews = {
     "Value": {"Option": OPTION, "Parts": PARTS, "Dates": DATES},
     "Payoff": {"Payoff": ExpiryPayoffView},
@@ -183,7 +184,7 @@ SWAPTION = TicketKind(
         *PARTY,
     ),
     leg_fields=IRS.leg_fields,
-    more_leg_fields=IRS.more_leg_fields,
+    more_leg_fields=_LEG_DETAILS,
     more_fields=(
         *_MODEL,
         level(
@@ -255,7 +256,7 @@ CALLABLE = TicketKind(
         *PARTY,
     ),
     leg_fields=IRS.leg_fields,
-    more_leg_fields=IRS.more_leg_fields,
+    more_leg_fields=_LEG_DETAILS,
     more_fields=(
         *_MODEL,
         *_of_swap("other_rate", "upfront", "upfront_date"),
