@@ -101,18 +101,17 @@ def cash_due(option: BoughtOption, market: Market, outcome: str, day: date) -> f
     assert isinstance(single, Swaption)
     under = underlying(market.context, [single])
     start = under.exercises.start[under.exercises.notice == market.context.today][0]
-    # The swap that is left, with no later date to wait for and no time for rates to move.
-    last = {"style": "bermudan", "exercise_every": None, "exercise_dates": (), "side": "buy"}
-    valuation = value_trades([single.model_copy(update=last | {"vol": 0.0})], market)
-    if error := valuation.book.error(0):
+    # No time is left for rates to move, so the market needs no volatility.
+    bought = single.but(side="buy", vol=0)
+    if error := value_trades([bought], market).book.error(0):
         raise error
-    currency, payer = valuation.book.currency(0), under.swaps[0].model_copy(update={"side": "pay"})
     if single.delivery == "cash":
-        flows = cash_flows(valuation.book.trades, market, with_paid=False)
+        flows = cash_flows([bought], market, with_paid=False)
         amount = flows.amount[flows.leg == single.right].sum()
     else:
-        flows = cash_flows([payer], market, with_paid=False)
+        flows = cash_flows([under.swaps[0].but(side="pay")], market, with_paid=False)
         value = flows.value[(flows.start >= start) | (start == under.deal.start[0])].sum()
         discount = np.exp(market.log_discount(under.curve, np.array([start]))[0])
         amount = max(single.way * value, 0) / discount
-    return float(round_half_away(amount, market.context.conventions.currencies[currency].decimals))
+    decimals = market.context.conventions.currencies[under.deal.currency].decimals
+    return float(round_half_away(amount, decimals))

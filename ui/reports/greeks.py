@@ -89,5 +89,7 @@ def map_table(valuation: Valuation, found: GreekMap) -> Table:
             for day, its in zip(days, found.values.T, strict=True)
         ),
     ]
-    notes = ["Empty where the move leaves the trade with no value."]
-    return Table(_map_title(found, code), columns, notes * bool(np.isnan(found.values).any()))
+    notes = ["In today's money, with whatever is paid or exercised by then still counted."]
+    if np.isnan(found.values).any():
+        notes.append("Empty where the move leaves the trade with no value.")
+    return Table(_map_title(found, code), columns, notes)

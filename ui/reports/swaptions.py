@@ -133,7 +133,8 @@ def dates_table(valuation: Valuation) -> Table:
         texts("right", "Option", rights),
     ]
     table = Table("Exercise dates", columns, valuation.book.notes[0])
-    return table.without("sigma") if np.isnan(each("sigma")).all() else table
+    idle = {"sigma": np.isnan(each("sigma")).all(), "right": len(options) < 2}
+    return table.without(*(key for key in idle if idle[key]))
 
 
 def payoff_table(payoff: ExpiryPayoff) -> Table:

@@ -57,6 +57,7 @@ def test_an_exercised_swaption_is_its_swap_and_a_lapsed_one_is_nothing():
         {"delivery": "cash-price", "side": "sell"},
         {"delivery": "cash-price", "style": "bermudan", "rate": 1, "vol": 20},
         {"instrument": "CLF-ICP", "rate": 1},
+        {"instrument": "USD-SOFR", "rate": 1, "delivery": "cash", "amortisation": "german"},
     ],
 )
 def test_an_exercise_leaves_the_value_as_it_was(terms):

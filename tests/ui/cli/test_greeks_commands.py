@@ -48,8 +48,8 @@ def test_an_exercise_is_a_new_version_and_makes_no_pnl(as_json, command, file, t
     command("snapshot", "--quotes", third, "--db", book)
     before, after = (as_json("blotter", "--db", book, "--date", day)[0]["npv"] for day in days[1:])
     assert after == pytest.approx(before, rel=1e-3)
-    explained = as_json("pnl", "--db", book)
-    print(explained)
+    (explained,) = as_json("pnl", "--db", book)["trades"]
+    assert explained["pnl"] == pytest.approx(explained["carry"])
     assert as_json("price", "--db", book)[0]["par"] == pytest.approx(4, abs=1e-3)
     assert "already recorded" in command("exercise", "A", "--lapse", "--db", book, status=1).stderr
 

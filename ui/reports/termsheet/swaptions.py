@@ -90,13 +90,13 @@ def _on_swap(
 
 def describe_swaption(subject: Subject, option: BoughtOption) -> Description:
     _, code = subject.edition.language, currency_name(subject.deal.currency)
-    unit, heading = phrases.unit(_, subject.deal.rate_unit), _("The swap, if it is exercised")
+    unit, heading = phrases.unit(_, subject.deal.rate_unit), _("Underlying swap")
     swaption = option.part("payer") if isinstance(option, SwaptionCollar) else option
     strikes: Terms = [(_("Strike"), agreed(option.rate, unit))]
     if isinstance(option, SwaptionCollar):
         title, heading = (
             _("Swaption collar %(pair)s", pair=code),
-            _("The swap, if the payer is exercised"),
+            _("The payer's swap"),
         )
         right = _("The buyer may pay the upper strike, and the seller may have it pay the lower")
         strikes = [
@@ -136,7 +136,7 @@ def describe_callable(subject: Subject, swap: CallableSwap) -> Description:
         (_("Option"), right),
         (_("Runs in any case until"), first),
     ]
-    return _on_swap(subject, swap, title, terms, _("The swap, if it runs to maturity"))
+    return _on_swap(subject, swap, title, terms, _("The swap in full"))
 
 
 def describe_fx_option(subject: Subject, option: FxOption) -> Description:
@@ -160,7 +160,7 @@ def describe_fx_option(subject: Subject, option: FxOption) -> Description:
         (_("Business days"), phrases.centres(_, pair.calendar)),
         *_outcome(subject, option),
     ]
-    title = _("FX option %(pair)s", pair=f"{first}/{second}")
+    title = _("FX option %(pair)s", pair="/".join((first, second)))
     return Description(title, _OPTIONS_ANNEX, lines(terms), tables=([], False))
 
 
