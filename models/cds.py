@@ -23,7 +23,8 @@ from models.tenors import Day, When
 from models.trades import MAX_NOTIONAL, Rate, Trade, check_order
 
 # In bp: a hundred times the notional a year.
-Spread = Annotated[Rate, Field(ge=0, le=1e6)]
+_WIDEST = 1e6
+Spread = Annotated[Rate, Field(ge=0, le=_WIDEST)]
 
 
 class _OnCredit(Trade):
@@ -39,10 +40,16 @@ class _OnCredit(Trade):
     def currency(self, conventions: Conventions) -> str:
         return conventions.credits.get(self.instrument, STANDARD_CREDIT).currency
 
+    def limits(self, key: str) -> tuple[float, float]:
+        return (0.0, _WIDEST) if key in ("rate", "spread") else super().limits(key)
+
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
         """The trade once `name` has defaulted; None if that does not concern it."""
-        ended = isinstance(self.end, date) and self.end < event.date
-        return None if name != self.instrument or ended else self.but(event=event)
+        return self.but(event=event) if self._covers(name, event.date) else None
+
+    def _covers(self, name: str, day: date) -> bool:
+        ended = isinstance(self.end, date) and self.end < day
+        return name == self.instrument and not ended and (self.trade_date or day) <= day
 
 
 class Cds(_OnCredit):
@@ -87,10 +94,9 @@ class Cds(_OnCredit):
 
     def after_default(self, index: str, default: Default) -> Self | None:
         """The same for one name of an index. A second record of a name corrects the first."""
-        if self.after_event(index, CreditEvent.of(default.model_dump(exclude={"name", "weight"}))):
-            others = [each for each in self.defaults if each.name != default.name]
-            return self.but(defaults=[*others, default])
-        return None
+        if not self._covers(index, default.date):
+            return None
+        return self.but(defaults=[*(d for d in self.defaults if d.name != default.name), default])
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -2,15 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
-from models.cds import Cds, CdsOption
+from models.cds import Cds
 from models.errors import InputError
 from models.marks import RECOVERY
 from pricing.arrays import Floats
-from pricing.credit.cds_options import underlying, with_dates
 from pricing.credit.contracts import Contracts
 from pricing.credit.curves import credit_rule
 from pricing.credit.isda import Legs
@@ -52,6 +50,9 @@ class CdsAnalysis:
     recovery_risk: float
     rate_dv01: float
     jump_to_default: float
+    # Today's change in value per +1 bp of each of the name's quoted spreads.
+    by_tenor: dict[str, float]
+    notes: tuple[str, ...]
     # The periods still to run, with survival to each end and the discount factor of each payment.
     periods: Premiums
     survival: Floats
@@ -120,6 +121,8 @@ def analyse(cds: Cds, market: Market) -> CdsAnalysis:
         rate_dv01=cds.sign * clean.dv01,
         recovery_risk=cds.sign * by_recovery / discount[-1],
         jump_to_default=cds.sign * (payout - accrued * fresh.accrued_on_default - dirty),
+        by_tenor={tenor: cds.sign * change for tenor, change in _by_tenor(clean, fresh).items()},
+        notes=valuation.book.notes[0],
         periods=periods,
         survival=_survival(fresh, market, periods.end, model.log_survival(inputs), model.legs),
         discount=discount[:-1],
@@ -138,6 +141,11 @@ def _survival(fresh: Cds, market: Market, days: Days, logs: Floats, legs: Legs) 
         return survival(market, fresh.instrument, days)
     today, last = market.context.today, np.argmax(legs.survived)
     return np.exp(logs[last] * (days - today) / (legs.days[legs.survived[last]] - today))
+
+
+def _by_tenor(clean: Risk, fresh: Cds) -> dict[str, float]:
+    own = (mark for mark in clean.marks if fresh.spread is None and mark[0].curve == fresh.instrument)
+    return {pillar.quote.tenor: change for pillar, change in own if pillar.quote.tenor != RECOVERY}
 
 
 def _credit_risk(fresh: Cds, clean: Risk, percent: float) -> tuple[float, float]:
@@ -180,32 +188,7 @@ def spread_dv01(risk: Risk) -> float:
     return sum(change for pillar, change in marks if pillar.quote.tenor != RECOVERY)
 
 
-@dataclass(frozen=True)
-class OptionAnalysis:
-    """An option's figures for its holder, without the premium."""
-
-    # Of the swap that it gives: in bp, and today's value of 1 bp a year.
-    spread: float
-    pv01: float
-    value: float
-    front_end: float
-    vega: float
-    spread_dv01: float
-    # The protection that has the same spread DV01, as a share of the notional.
-    delta: float
-
-
-def analyse_option(option: CdsOption, market: Market) -> OptionAnalysis:
-    priced(option, market)
-    held = with_dates(market.context, option).but(side="buy", premium=0, exercised=None)
-    assert isinstance(held.expiry, date)
-    if held.expiry < market.date or (held.event and held.event.date <= market.date):
-        raise InputError("No option is left: it has expired, or its name defaulted")
-    swap = priced(underlying(held.but(right="payer")), market)
-    valuation = priced(held, market)
-    others = [held.but(knock_out=True), held.model_copy(update={"vol": held.vol + 1})]
-    value, (knocked, livelier) = valuation.npv[0], valuation.beside(others).npv
-    change = spread_dv01(risk_of(valuation))
-    delta = change / spread_dv01(risk_of(swap))
-    spread, pv01 = swap.par[0], -swap.slope[0]
-    return OptionAnalysis(spread, pv01, value, value - knocked, livelier - value, change, delta)
+def at_upfront(cds: Cds, market: Market, upfront: float) -> Cds:
+    """The trade on the quoted spread that converts to a clean `upfront`."""
+    flat = cds.but(spread=cds.rate or 1.0)
+    return flat.but(spread=quoted_spread(analyse(flat, market), upfront))

@@ -56,6 +56,22 @@ class TermStructure:
         """The chance of default within a year at each hazard rate, given survival so far."""
         return -np.expm1(-self.hazards)
 
+    def between(self, days: Days, survival: Floats) -> Floats:
+        """On days up to the last maturity, from the `survival` at the maturities."""
+        return _log_linear(days, np.append(self.today, self.days), survival)
+
+
+def _log_linear(days: Days, knots: Days, survival: Floats) -> Floats:
+    """The first knot is today, when survival is certain."""
+    logs = np.log(np.maximum(np.append(1, survival), np.finfo(float).tiny))
+    return np.exp(np.interp(days, knots, logs))
+
+
+def quoted_names(market: Market) -> list[str]:
+    """Every name with a spread in use, whether or not its curve can be built."""
+    pillars = (p for p in market.plan.pillars if p.rule.kind == "credit" and p.quote.use)
+    return list(dict.fromkeys(pillar.curve for pillar in pillars))
+
 
 def term_structure(market: Market, name: str) -> TermStructure:
     context, curve = market.context, spread_curve(market.context, name)
@@ -79,7 +95,7 @@ def term_structure(market: Market, name: str) -> TermStructure:
         recovery=share / PERCENT,
         survival=fitted,
         discount=np.exp(market.log_discount(discount, curve.days)),
-        quarterly=np.exp(np.interp(curve.days, quarters, np.log(np.append(1, by_quarter)))),
+        quarterly=_log_linear(curve.days, quarters, by_quarter),
         notes=curve.notes,
     )
 

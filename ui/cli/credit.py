@@ -1,1 +1,186 @@
-"""Commands."""
+"""Commands for credit default swaps."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import click
+import numpy as np
+
+from models.cds import Cds, CdsOption
+from models.credits import CreditEvent, Default, credit_name
+from models.errors import InputError
+from pricing.credit.analysis import analyse, at_upfront
+from pricing.credit.option_analysis import analyse_option
+from pricing.credit.term_structure import quoted_names, survival_by_recovery, term_structure
+from pricing.curves.market import Market
+from pricing.dates.days import to_date
+from pricing.linear.legs import PERCENT
+from ui.cli.inputs import CURVES, DATE, Inputs, takes
+from ui.cli.output import fail_if, json_option, print_json, print_table, show
+from ui.keeping.credit_events import record_event
+from ui.reports import cds as reports
+from ui.reports.shorthand import parse_amount
+from ui.reports.table import Column, Table, named_values, texts
+
+_MARKET = ("quotes_file", "db", *CURVES)
+
+
+def _names(market: Market) -> list[str]:
+    if not (names := quoted_names(market)):
+        raise InputError("The market has no credit spreads: add quotes such as CDS-CHILE 5Y")
+    return names
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option("--sell", is_flag=True, help="The desk sells protection; else it buys.")
+@click.option("--notional", default="10mm", show_default=True)
+@click.option("--coupon", "rate", type=float, default=100, show_default=True, help="Or strike; bp.")
+@click.option("--start", help="A date or tenor; else the step-in date.")
+@click.option("--end", default="5Y", show_default=True, help="A tenor or date.")
+@click.option("--frequency", help="Of an older contract, which keeps its own dates.")
+@click.option("--spread", type=float, help="The quoted spread in bp; else the name's curve.")
+@click.option("--upfront", type=float, help="The clean upfront, to find its quoted spread.")
+@click.option("--points", type=float, help="The same in % of the notional.")
+@click.option("--recovery", type=float, help="In %; else the name's.")
+@click.option("--expiry", help="Makes it an option on the CDS.")
+@click.option("--right", type=click.Choice(["payer", "receiver"]), help="The option's.")
+@click.option("--vol", type=float, help="The option's, lognormal, in %.")
+@click.option("--no-knock-out", is_flag=True, help="A payer has front-end protection.")
+@click.option("--cashflows", is_flag=True, help="Add the premiums.")
+@json_option
+@takes(*_MARKET)
+def cds(inputs: Inputs, as_json: bool, cashflows: bool, **given: Any) -> None:
+    """One CDS or option on it: upfront, price, spread and risks."""
+    upfront, points, market = given.pop("upfront"), given.pop("points"), inputs.market
+    quotes = [each for each in (given["spread"], upfront, points) if each is not None]
+    if len(quotes) > 1:
+        raise click.UsageError("Give one of --spread, --upfront and --points")
+    given |= {
+        "instrument": given.pop("name") or (None if quotes else _names(market)[0]),
+        "side": "sell" if given.pop("sell") else "buy",
+        "notional": parse_amount(given["notional"]),
+        "knock_out": False if given.pop("no_knock_out") else None,
+    }
+    terms = {key: value for key, value in given.items() if value is not None}
+    if terms.keys() & {"expiry", "right", "vol", "knock_out"}:
+        if quotes:
+            raise click.UsageError("An option is priced on its name's curve, and takes no quote")
+        _option(CdsOption.of({"right": "payer", **terms}), market, as_json)
+        return
+    trade = Cds.of({"spread": 0 if quotes else None, **terms})
+    if (amount := upfront if points is None else points * PERCENT * trade.notional) is not None:
+        trade = at_upfront(trade, market, amount)
+    _swap(trade, market, as_json, cashflows)
+
+
+def _swap(trade: Cds, market: Market, as_json: bool, cashflows: bool) -> None:
+    found = analyse(trade, market)
+    table = reports.calculator_table(found)
+    more = {"ladder": reports.tenors_table(found)} if found.by_tenor else {}
+    more |= {"cashflows": reports.premiums_table(found)} if cashflows else {}
+    if as_json:
+        dates = {"maturity": found.fresh.end, "settles": to_date(found.settles)}
+        lists = {key: each.records() for key, each in more.items()}
+        about = {"instrument": trade.instrument, **dates, "notes": found.notes}
+        print_json(named_values(table) | about | lists)
+        return
+    for each in (table.noting([*table.notes, *found.notes]), *more.values()):
+        print_table(each)
+
+
+def _option(option: CdsOption, market: Market, as_json: bool) -> None:
+    found = analyse_option(option, market)
+    table = reports.option_table(found, option.currency(market.context.conventions))
+    if as_json:
+        print_json(named_values(table) | {"notes": found.notes})
+    else:
+        print_table(table.noting([*table.notes, *found.notes]))
+
+
+@click.command("credit-curves")
+@click.argument("names", nargs=-1)
+@click.option(
+    "--recovery", "recoveries", type=float, multiple=True, help="Add survival on this one, in %."
+)
+@click.option(
+    "--bond",
+    type=(str, str, str),
+    metavar="COUPON END PRICE",
+    help="Add the basis to this half-yearly bullet bond.",
+)
+@click.option("--repo", help="The bond's repo spread in bp, for the carry.")
+@json_option
+@takes(*_MARKET)
+def credit_curves(
+    inputs: Inputs,
+    names: Sequence[str],
+    recoveries: Sequence[float],
+    bond: tuple[str, str, str] | None,
+    repo: str | None,
+    as_json: bool,
+) -> None:
+    """Hazard rates and survival for each name, or for those named."""
+    market, body, problems = inputs.market, [], []
+    for name in dict.fromkeys(map(credit_name, names or _names(market))):
+        try:
+            curve = term_structure(market, name)
+        except InputError as error:
+            problems.append(str(error))
+            body.append({"instrument": name, "error": str(error)})
+            continue
+        tables = {"points": reports.curve_table(curve)}
+        if recoveries:
+            survivals = survival_by_recovery(market, name, recoveries)
+            tables["by_recovery"] = reports.recoveries_table(curve, survivals)
+        record: dict[str, Any] = {key: table.records() for key, table in tables.items()}
+        if bond:
+            typed = dict(zip(("coupon", "end", "quote", "repo"), (*bond, repo), strict=True))
+            tables["basis"] = reports.basis_table(reports.read_basis(market, name, typed))
+            record["basis"] = named_values(tables["basis"])
+        notes = dict.fromkeys(note for table in tables.values() for note in table.notes)
+        body.append({"instrument": name, **record, "notes": list(notes)})
+        for table in () if as_json else tables.values():
+            print_table(table)
+    if as_json:
+        print_json(body)
+    fail_if(problems)
+
+
+@click.command("credit-event")
+@click.argument("name")
+@click.option("--on", "when", type=DATE, required=True, help="The day of the credit event.")
+@click.option("--price", type=float, required=True, help="The final price in %, or an estimate.")
+@click.option("--settles", type=DATE, required=True, help="The day that protection is paid.")
+@click.option(
+    "--member",
+    type=(str, float),
+    metavar="NAME WEIGHT",
+    help="Of an index: the name that defaulted, and its weight in %.",
+)
+@json_option
+@takes("needs_db")
+def credit_event(
+    inputs: Inputs,
+    name: str,
+    when: date,
+    price: float,
+    settles: date,
+    member: tuple[str, float] | None,
+    as_json: bool,
+) -> None:
+    """Record a default on all of a name's live trades. Each gets a new version."""
+    terms = {"date": when, "price": price, "settles": settles}
+    event = (
+        Default.of(terms | {"name": member[0], "weight": member[1]})
+        if member
+        else CreditEvent.of(terms)
+    )
+    saved = record_event(inputs.open_book(), credit_name(name), event)
+    columns = [
+        texts("id", "Id", [record.id for record in saved]),
+        Column("version", "Version", np.array([record.version for record in saved]), 0),
+        texts("reason", "Reason", [record.reason for record in saved]),
+    ]
+    show(Table("Saved", columns), as_json)

@@ -1,10 +1,19 @@
 """Tables of one CDS, and of a name's curve."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from models.bonds import QuotedBond
+from models.errors import InputError
+from pricing.credit.curves import credit_rule
+from pricing.curves.market import Market
+from ui.reports.shorthand import parse_number
+from ui.reports.structuring import read_terms
 from pricing.arrays import Floats
-from pricing.credit.analysis import CdsAnalysis, OptionAnalysis, quoted_spread
-from pricing.credit.term_structure import Basis, TermStructure
+from pricing.credit.analysis import CdsAnalysis, quoted_spread
+from pricing.credit.option_analysis import OptionAnalysis
+from pricing.credit.term_structure import Basis, TermStructure, bond_basis
 from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
 from ui.reports.table import Table, dates, figures, numbers, texts
@@ -34,7 +43,7 @@ def calculator_table(found: CdsAnalysis) -> Table:
         ("premium_leg", "Premium leg", found.premium_leg, 2, code),
     ]
     note = f"The buyer pays positive amounts, on {to_date(found.settles)}. Risks are the desk's"
-    return figures(f"CDS on {found.market.date}", rows, [note])
+    return figures(f"{found.trade.instrument or 'CDS'} {found.fresh.end}", rows, [note])
 
 
 def premiums_table(found: CdsAnalysis) -> Table:
@@ -61,6 +70,14 @@ def premiums_table(found: CdsAnalysis) -> Table:
         ),
     ]
     return Table("Premiums", columns)
+
+
+def tenors_table(found: CdsAnalysis) -> Table:
+    columns = [
+        texts("tenor", "Tenor", list(found.by_tenor)),
+        numbers("dv01", "Spread DV01", list(found.by_tenor.values()), 2),
+    ]
+    return Table("Spread DV01 by tenor", columns)
 
 
 def option_table(found: OptionAnalysis, currency: str) -> Table:
@@ -117,6 +134,18 @@ def recoveries_table(curve: TermStructure, survivals: dict[float, Floats]) -> Ta
     ]
     head = curve_table(curve).only("tenor", "date").columns
     return Table("Survival by recovery, %", [*head, *columns], notes)
+
+
+def read_basis(market: Market, name: str, typed: Mapping[str, str | None]) -> Basis:
+    """From a bond as it is typed: its `coupon`, `end` and `quote`, and a `repo` spread."""
+    terms = read_terms({key: text for key, text in typed.items() if key != "repo"})
+    try:
+        repo = parse_number(typed.get("repo") or "0")
+    except InputError as error:
+        raise InputError(error.reason, "repo") from None
+    currency = credit_rule(market.context, name).currency
+    bond = QuotedBond.of({"currency": currency, "notional": 1e7, **terms})
+    return bond_basis(market, name, bond, repo)
 
 
 def basis_table(basis: Basis) -> Table:

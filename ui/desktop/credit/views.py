@@ -1,5 +1,120 @@
-"""Credit curves."""
+"""Credit curves: each name's spreads, hazard rates and survival, and the basis to a bond."""
 
-from ui.desktop.panes.tabbed import Views
+from functools import partial
 
-VIEWS: Views = {}
+from PySide6.QtWidgets import QSplitter
+
+from models.errors import InputError
+from pricing.credit.term_structure import quoted_names
+from pricing.curves.market import Market
+from ui.desktop.credit.curve_drawings import BY_NAME, CHARTS
+from ui.desktop.credit.events import ask_credit_event
+from ui.desktop.desk import Desk
+from ui.desktop.panes.curve_views import Drawing
+from ui.desktop.panes.pane import NO_MARKET, Pane
+from ui.desktop.panes.tabbed import TabbedPane, Views
+from ui.desktop.widgets.basics import CheckBox, Chooser, LineEdit, button, label, row, stack, tipped
+from ui.desktop.widgets.chart import LineChart
+from ui.desktop.widgets.grid import Grid
+from ui.reports.cds import basis_table, read_basis
+from ui.reports.table import EMPTY, Table
+
+_NO_NAMES = "There are no credit spreads. In the Quotes pane, add some such as CDS-CHILE 5Y."
+
+
+class _OfOneName(Pane):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.name, self.grid = Chooser(tip="The reference name", width=20), Grid()
+        self.name.currentIndexChanged.connect(self.follow)
+
+    def refresh(self) -> None:
+        market = self.desk.market
+        self.name.offer(quoted_names(market) if market else [])
+        if market and self.name.value:
+            self.work_on(market, self.name.value)
+        else:
+            self.fail(InputError(_NO_NAMES if market else NO_MARKET))
+
+    def work_on(self, market: Market, name: str) -> None:
+        raise NotImplementedError
+
+    def show_table(self, table: Table) -> None:
+        self.grid.show_table(table)
+        self.settle(notes=list(table.notes))
+
+    def fail(self, error: InputError) -> None:
+        self.grid.show_table(EMPTY)
+        self.settle(error)
+
+
+class CurveView(_OfOneName):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.shown, self.chart = Chooser(list(CHARTS), width=18), LineChart()
+        self.others = tipped(CheckBox("All names"), "Draw the other names beside this one")
+        self.outputs = [self.chart, self.grid]
+        self.event_button = button(
+            "Credit event…",
+            lambda: ask_credit_event(self, desk, self.name.value),
+            "Record a default on all of a name's trades",
+        )
+        body = QSplitter(childrenCollapsible=False)
+        body.addWidget(self.chart)
+        body.addWidget(self.grid)
+        body.setSizes([330, 630])
+        head = row(self.name, self.shown, self.others, None, self.event_button)
+        stack(head, body, self.banner, owner=self, margin=2).setStretch(1, 1)
+        self.shown.currentIndexChanged.connect(self.follow)
+        self.others.toggled.connect(self.follow)
+
+    def work_on(self, market: Market, name: str) -> None:
+        self.others.setEnabled(self.shown.value in BY_NAME)
+        draw = partial(CHARTS[self.shown.value], market, name, self.others.isChecked())
+        self.ask(draw, partial(self._show, market.context.today))
+
+    def _show(self, today: int, drawing: Drawing) -> None:
+        self.chart.show_lines(drawing.lines, today, drawing.caption, drawing.decimals)
+        self.show_table(drawing.table)
+
+    def fail(self, error: InputError) -> None:
+        self.chart.show_lines([], 0, "")
+        super().fail(error)
+
+
+_BOND = {
+    "coupon": ("Coupon, %", "5", "Of a bullet bond: half-yearly, 30/360"),
+    "end": ("Maturity", "5y", "A date, or a tenor from settlement"),
+    "quote": ("Clean price", "102", "In %"),
+    "repo": ("Repo, bp", "0", "What funding the bond costs over the floating rate"),
+}
+
+
+class BasisView(_OfOneName):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.fields = {key: tipped(LineEdit(text), tip) for key, (_, text, tip) in _BOND.items()}
+        self.outputs = [self.grid]
+        head = row(self.name)
+        for key, field in self.fields.items():
+            field.setMaximumWidth(96)
+            field.textChanged.connect(self.follow)
+            head.addWidget(label(_BOND[key][0]))
+            head.addWidget(field)
+        head.addStretch()
+        stack(head, self.grid, self.banner, owner=self, margin=2)
+
+    def work_on(self, market: Market, name: str) -> None:
+        typed = {key: field.text() for key, field in self.fields.items()}
+        self.ask(lambda: basis_table(read_basis(market, name, typed)).without("key"), self.show_table)
+
+    def fail(self, error: InputError) -> None:
+        named = _BOND.get(str(error.field))
+        super().fail(InputError(error.reason, named[0]) if named else error)
+
+
+VIEWS: Views = {
+    "Credit curves": partial(
+        TabbedPane, views={"Curve": CurveView, "Bond basis": BasisView}, below=True
+    )
+}
