@@ -113,6 +113,8 @@ class CdsOption(_OnCredit, PremiumTrade):
     """The right to buy (`payer`) or sell protection from `expiry` to `end`, at `rate` bp."""
 
     UNKNOWNS: ClassVar[tuple[str, ...]] = ("premium", "rate", "vol", "notional")
+    # It has no periods to pay one over, so this is no key of its own.
+    running_premium: ClassVar[float] = 0.0  # type: ignore[misc]
 
     product: Literal["cds-option"] = "cds-option"
     instrument: CreditName
@@ -129,8 +131,6 @@ class CdsOption(_OnCredit, PremiumTrade):
         check_order(self.expiry, self.end)
         if 0 < self.vol < 1:
             raise InputError(f"is in %, such as 50, not {self.vol:g}", "vol")
-        if self.running_premium:
-            raise InputError("an option on a CDS is paid for upfront", "running_premium")
         return self
 
 

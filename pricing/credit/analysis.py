@@ -144,7 +144,9 @@ def _survival(fresh: Cds, market: Market, days: Days, logs: Floats, legs: Legs) 
 
 
 def _by_tenor(clean: Risk, fresh: Cds) -> dict[str, float]:
-    own = (mark for mark in clean.marks if fresh.spread is None and mark[0].curve == fresh.instrument)
+    own = (
+        mark for mark in clean.marks if fresh.spread is None and mark[0].curve == fresh.instrument
+    )
     return {pillar.quote.tenor: change for pillar, change in own if pillar.quote.tenor != RECOVERY}
 
 

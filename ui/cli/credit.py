@@ -122,7 +122,7 @@ def credit_curves(
     as_json: bool,
 ) -> None:
     """Hazard rates and survival for each name, or for those named."""
-    market, body, problems = inputs.market, [], []
+    market, body, problems = inputs.market, list[dict[str, Any]](), []
     for name in dict.fromkeys(map(credit_name, names or _names(market))):
         try:
             curve = term_structure(market, name)

@@ -23,7 +23,9 @@ def record_event(book: BookFile, name: str, event: CreditEvent) -> list[Record]:
             except InputError as error:
                 raise InputError(f"{record.id}: {error}") from None
             if trade:
-                saved.append(record if trade == record.trade else change(book, record, reason, trade))
+                saved.append(
+                    record if trade == record.trade else change(book, record, reason, trade)
+                )
     if not saved:
         raise InputError(f"No live trade in the book covered {name} on {event.date}")
     return saved

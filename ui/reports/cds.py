@@ -6,16 +6,16 @@ import numpy as np
 
 from models.bonds import QuotedBond
 from models.errors import InputError
-from pricing.credit.curves import credit_rule
-from pricing.curves.market import Market
-from ui.reports.shorthand import parse_number
-from ui.reports.structuring import read_terms
 from pricing.arrays import Floats
 from pricing.credit.analysis import CdsAnalysis, quoted_spread
+from pricing.credit.curves import credit_rule
 from pricing.credit.option_analysis import OptionAnalysis
 from pricing.credit.term_structure import Basis, TermStructure, bond_basis
+from pricing.curves.market import Market
 from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
+from ui.reports.shorthand import parse_number
+from ui.reports.structuring import read_terms
 from ui.reports.table import Table, dates, figures, numbers, texts
 
 
@@ -150,10 +150,10 @@ def read_basis(market: Market, name: str, typed: Mapping[str, str | None]) -> Ba
 
 def basis_table(basis: Basis) -> Table:
     rows = [
-        ("cds_spread", "CDS spread to the bond's maturity", basis.cds_spread, 2, "bp"),
+        ("cds_spread", "CDS spread to its maturity", basis.cds_spread, 2, "bp"),
         ("asset_swap_spread", "Par asset-swap spread", basis.asset_swap_spread, 2, "bp"),
         ("basis", "Basis, CDS less asset swap", basis.basis, 2, "bp"),
         ("z_spread", "Z-spread", basis.z_spread, 2, "bp"),
-        ("carry", "Carry of the protected bond, in repo", basis.carry, 2, "bp"),
+        ("carry", "Carry with protection, in repo", basis.carry, 2, "bp"),
     ]
     return figures("Basis", rows, basis.notes)

@@ -54,3 +54,66 @@ def test_upfronts_agree_with_quantlib_on_any_day(as_json, file):
         ("upfronts", "values", "accrued"), np.transpose(found, (1, 2, 0)), strict=True
     ):
         agrees(f"CDS {name} on seeded curves, USD on 10 million", *pairs, 0.01, "QuantLib 1.44")
+
+
+def test_the_calculator_converts_both_ways(as_json, command):
+    flat = as_json("cds", "--spread", 250, "--recovery", 25)
+    back = as_json("cds", "--points", flat["points"], "--recovery", 25)
+    assert back["quoted_spread"] == pytest.approx(250)
+    assert flat["cash_amount"] == pytest.approx(flat["upfront"] - flat["accrued"])
+    named = as_json("cds", "Brazil", "--sell", "--cashflows")
+    assert (named["maturity"], named["par_spread"]) == ("2031-12-20", pytest.approx(146))
+    assert sum(row["dv01"] for row in named["ladder"]) == pytest.approx(named["spread_dv01"], 1e-3)
+    assert named["spread_dv01"] < 0 < named["upfront"]
+    assert len(named["cashflows"]) == 20
+    assert as_json("cds", "Brazil", "--expiry", "3m", "--vol", 50)["forward_spread"] > 146
+    assert "recovery: a recovery" in command("cds", "--recovery", 100, status=1).stderr
+    command("cds", "--spread", 1, "--points", 1, status=2)
+
+
+def test_credit_curves_with_a_basis_and_one_that_fails(as_json, file):
+    rows = [("USD-SOFR", "10Y", 4), ("CDS-A", "5Y", 150), ("CDS-B", "1Y", 900), ("CDS-B", "3Y", 9)]
+    lines = "".join(f"2026-11-05,{name},{tenor},{level}\n" for name, tenor, level in rows)
+    quotes = file("quotes.csv", f"date,instrument,tenor,quote\n{lines}")
+    asked = "--bond", 5, "4y", 100, "--repo", 20, "--recovery", 40
+    good, bad = as_json("credit-curves", "--quotes", quotes, *asked, status=1)
+    assert good["points"][0]["survival"] == pytest.approx(good["by_recovery"][0]["recovery_40"])
+    assert "40% is assumed" in good["notes"][0]
+    # A bond at par pays its coupon less the swap rate: 5% half-yearly is 4.99% annual Act/360.
+    basis = good["basis"]
+    assert basis["asset_swap_spread"] == pytest.approx(99, abs=1)
+    assert basis["basis"] == pytest.approx(150 - basis["asset_swap_spread"], abs=0.1)
+    assert basis["carry"] == pytest.approx(-basis["basis"] - 20)
+    assert "CDS-B 3Y" in bad["error"]
+
+
+def test_a_credit_event_reaches_the_book_the_diary_and_the_pnl(as_json, command, file, tmp_path):
+    db = "--db", tmp_path / "book.db"
+    usual = {"product": "cds", "notional": 1e7, "rate": 100, "end": "5Y", "trade_date": "2026-10-01"}
+    trades = [
+        {**usual, "id": "A", "instrument": "CDS-A", "side": "buy"},
+        {**usual, "id": "I", "instrument": "CDS-I", "side": "sell"},
+    ]
+    rows = "USD-SOFR,10Y,4", "CDS-A,5Y,150", "CDS-I,5Y,90"
+    lines = "".join(f"2026-11-{day},{row}\n" for day in ("02", "04", "20") for row in rows)
+    quotes = "--quotes", file("quotes.csv", f"date,instrument,tenor,quote\n{lines}")
+    command("import", file("trades.json", trades), *db)
+    command("snapshot", *quotes, *db, "--date", "2026-11-02")
+    first = {row["id"]: row["npv"] for row in as_json("blotter", *db, "--date", "2026-11-02")}
+
+    event = *db, "--on", "2026-11-03", "--settles", "2026-11-18", "--price"
+    versions = [as_json("credit-event", "a", *event, price)[0]["version"] for price in (25, 30, 30)]
+    assert np.diff(versions).tolist() == [1, 0]
+    for price in (25, 30):
+        assert as_json("credit-event", "I", *event, price, "--member", "a", 4)[0]["id"] == "I"
+    assert "No live trade" in command("credit-event", "b", *event, 30, status=1).stderr
+
+    command("snapshot", *quotes, *db, "--date", "2026-11-04")
+    owed = 7e6 - 1e5 * 44 / 360
+    (due,) = as_json("diary", *db, "--days", 20)
+    assert (due["date"], due["net"]) == ("2026-11-18", pytest.approx(0.96 * owed, abs=0.02))
+    command("snapshot", *quotes, *db, "--date", "2026-11-20")
+    pnl = as_json("pnl", *db, "--from", "2026-11-02", "--to", "2026-11-20", "--currency", "USD")
+    by_trade = {row["id"]: row["total"] for row in pnl["trades"]}
+    assert by_trade["A"] == pytest.approx(owed - first["A"], abs=0.02)
+    command("change", "mature", "A", *db, "--reason", "Settled")

@@ -1,11 +1,10 @@
 """What the credit tickets echo beside their fields, and show in their strips. No Qt here."""
 
-
 from models.cds import Cds, CdsOption
 from models.errors import InputError
+from pricing.credit.analysis import analyse
 from pricing.credit.cds import pin_cds
 from pricing.credit.cds_options import pin_option
-from pricing.credit.analysis import analyse
 from pricing.credit.option_analysis import analyse_option
 from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
@@ -39,7 +38,7 @@ def option_echo(valuation: Valuation) -> dict[str, str]:
 
 def _echo(valuation: Valuation) -> dict[str, str]:
     trade, code = valuation.book.trades[0], valuation.book.currency(0)
-    return {"instrument": trade.instrument, "notional": f"{code} {trimmed(trade.notional, 4)}"}
+    return {"notional": f"{code} {trimmed(trade.notional, 4)}"}
 
 
 def _day(day: object) -> str:

@@ -107,8 +107,9 @@ CDS = TicketKind(
             "defaults",
             "Index defaults",
             wide=True,
-            tip="Name, weight in %, date, final price, settlement date; a semicolon between two",
-            hint="ACME, 4, 2026-11-16, 32.5, 2026-12-18",
+            tip="Name, weight in %, date, final price, settlement date; a semicolon between two.\n"
+            "ACME, 4, 2026-11-16, 32.5, 2026-12-18",
+            hint="None",
         ),
         *_EVENT,
         *RECORD,

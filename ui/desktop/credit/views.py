@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from models.errors import InputError
@@ -59,10 +60,11 @@ class CurveView(_OfOneName):
             lambda: ask_credit_event(self, desk, self.name.value),
             "Record a default on all of a name's trades",
         )
-        body = QSplitter(childrenCollapsible=False)
+        body = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         body.addWidget(self.chart)
         body.addWidget(self.grid)
-        body.setSizes([330, 630])
+        body.setStretchFactor(0, 1)
+        body.setSizes([200, 160])
         head = row(self.name, self.shown, self.others, None, self.event_button)
         stack(head, body, self.banner, owner=self, margin=2).setStretch(1, 1)
         self.shown.currentIndexChanged.connect(self.follow)
@@ -106,7 +108,9 @@ class BasisView(_OfOneName):
 
     def work_on(self, market: Market, name: str) -> None:
         typed = {key: field.text() for key, field in self.fields.items()}
-        self.ask(lambda: basis_table(read_basis(market, name, typed)).without("key"), self.show_table)
+        self.ask(
+            lambda: basis_table(read_basis(market, name, typed)).without("key"), self.show_table
+        )
 
     def fail(self, error: InputError) -> None:
         named = _BOND.get(str(error.field))

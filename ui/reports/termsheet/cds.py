@@ -18,7 +18,7 @@ _CDS_KEYS = {
 }
 _OPTION_KEYS = {
     *_SHARED_KEYS,
-    *("expiry", "right", "knock_out", "exercised", "premium", "premium_date", "running_premium"),
+    *("expiry", "right", "knock_out", "exercised", "premium", "premium_date"),
 }
 
 
