@@ -12,7 +12,8 @@ from pricing.dates.days import to_date
 from tests.pricing.markets import market_from, overlaid
 from tests.support import market_of, quotes_of, shared
 
-SOFR = "USD-SOFR ON=4.3 1M=4.31 6M=4.2 1Y=4.05 2Y=3.9 5Y=3.8 10Y=3.9 15Y=4"
+# No overnight quote: QuantLib leaves a node on the step-in date out of its integral.
+SOFR = "USD-SOFR 1W=4.3 1M=4.31 6M=4.2 1Y=4.05 2Y=3.9 5Y=3.8 10Y=3.9 15Y=4"
 CREDIT = f"""{SOFR}
 CDS-ACME 1Y=60 3Y=110 RECOVERY=25 5Y=160 10Y=210
 CDS-SHAKY 6M=5200 1Y=4300 3Y=3200 5Y=2800 RECOVERY=20

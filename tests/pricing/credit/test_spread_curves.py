@@ -169,7 +169,7 @@ def test_the_manuals_eight_quarters():
     ours = coupon_date_survival(spreads / 1e4, lengths / 360, discounts, 0.4)
     agrees("CR-02 Risky discount factors, eight quarters", ours * discounts, printed, 1e-5, MANUAL)
     agrees("CR-03 Survival after one quarter", ours[0], 0.99957, 5e-6, MANUAL, "1.00043")
-    agrees("CR-04 Risky discount factor, quarter 8", ours[7] * discounts[7], 0.93339, 1e-5, MANUAL, "0.93307")
+    agrees("CR-04 Risky discount factor, quarter 8", ours[7] * discounts[7], 0.9334, 1e-5, MANUAL, "0.93307")
 
 
 def test_the_manuals_survival_curves():

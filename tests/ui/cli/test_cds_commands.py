@@ -79,9 +79,9 @@ def test_credit_curves_with_a_basis_and_one_that_fails(as_json, file):
     good, bad = as_json("credit-curves", "--quotes", quotes, *asked, status=1)
     assert good["points"][0]["survival"] == pytest.approx(good["by_recovery"][0]["recovery_40"])
     assert "40% is assumed" in good["notes"][0]
-    # A bond at par pays its coupon less the swap rate: 5% half-yearly is 4.99% annual Act/360.
+    # A bond at par pays its coupon less the swap rate: half-yearly and Act/360, 4.928% less 3.961%.
     basis = good["basis"]
-    assert basis["asset_swap_spread"] == pytest.approx(99, abs=1)
+    assert basis["asset_swap_spread"] == pytest.approx(96.7, abs=0.2)
     assert basis["basis"] == pytest.approx(150 - basis["asset_swap_spread"], abs=0.1)
     assert basis["carry"] == pytest.approx(-basis["basis"] - 20)
     assert "CDS-B 3Y" in bad["error"]
@@ -114,6 +114,6 @@ def test_a_credit_event_reaches_the_book_the_diary_and_the_pnl(as_json, command,
     assert (due["date"], due["net"]) == ("2026-11-18", pytest.approx(0.96 * owed, abs=0.02))
     command("snapshot", *quotes, *db, "--date", "2026-11-20")
     pnl = as_json("pnl", *db, "--from", "2026-11-02", "--to", "2026-11-20", "--currency", "USD")
-    by_trade = {row["id"]: row["total"] for row in pnl["trades"]}
+    by_trade = {row["id"]: row["pnl"] for row in pnl["trades"]}
     assert by_trade["A"] == pytest.approx(owed - first["A"], abs=0.02)
     command("change", "mature", "A", *db, "--reason", "Settled")

@@ -7,7 +7,7 @@ from ui.desktop.widgets.dialogs import Form
 from tests.ui.desktop.driving import figure, fill, type_in
 
 
-def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle):
+def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle, monkeypatch):
     ticket = window.show_view("CDS")
     fill(ticket, instrument="peru", spread="250")
     settle(window)
@@ -43,11 +43,15 @@ def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle):
         view.shown.choose(chart)
         settle(window)
         assert len(view.chart.lines) > 3 < len(view.grid.table)
+
+    def record(form):
+        type_in(form.fields["Final price, %"], "30")
+        type_in(form.fields["Settlement date"], "2027-01-20")
+        form.accept()
+        return form.result()
+
+    monkeypatch.setattr(Form, "exec", record)
     view.event_button.click()
-    (form,) = [each for each in window.findChildren(Form) if each.isVisible()]
-    type_in(form.fields["Final price, %"], "30")
-    type_in(form.fields["Settlement date"], "2027-01-20")
-    form.accept()
     settle(window)
     blotter = window.desk.state.blotter
     row = list(blotter["id"].values).index(booked)
