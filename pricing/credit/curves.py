@@ -31,7 +31,8 @@ from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.terms import Terms
 
 _NEWTON_STEPS = 20
-# Per unit of notional.
+_LAST_STEP = 1e-7
+# Of a spread.
 _TOLERANCE = 1e-14
 # A daily hazard rate at which default is immediate, as far as floating point can tell.
 _CERTAIN = 1e4
@@ -143,9 +144,7 @@ class SpreadCurve(Surface):
             by_level[:, self.recovery_mark] = -legs.values[0] * PERCENT
             of_loss[self.count + self.recovery_mark] = -PERCENT / loss
         # Each quote's value stays zero, which gives the hazard rates' derivatives.
-        moves = np.linalg.pinv(self._jacobian(legs, spreads, loss)) @ np.hstack(
-            [by_input, by_level]
-        )
+        moves = _solved(self._jacobian(legs, spreads, loss), np.hstack([by_input, by_level]))
         whole = np.vstack([np.cumsum(moves * self._spans[:, None], axis=0), of_loss])
         return whole[:, : self.count], whole[:, self.count :]
 
@@ -191,12 +190,11 @@ class SpreadCurve(Surface):
         for _ in range(_NEWTON_STEPS):
             legs, annuity = self._at(inputs, hazards)
             gaps = loss * legs.values[0] - spreads * annuity
-            if np.abs(gaps).max() < _TOLERANCE:
+            steps = _solved(self._jacobian(legs, spreads, loss), gaps)
+            hazards = hazards - steps
+            # What is left after a step is about its square.
+            if max(np.abs(steps) @ self._spans, np.abs(gaps).max()) < _LAST_STEP:
                 return hazards if hazards.min() >= 0 else None
-            try:
-                hazards = hazards - np.linalg.solve(self._jacobian(legs, spreads, loss), gaps)
-            except np.linalg.LinAlgError:
-                break
         return None
 
     def _one_by_one(self, inputs: Floats, spreads: Floats, loss: float) -> Floats:
@@ -232,6 +230,14 @@ class SpreadCurve(Surface):
             else:
                 hazards[place:] = 0 if spreads[place] <= least else _CERTAIN
         return hazards
+
+
+def _solved(matrix: Floats, right: Floats) -> Floats:
+    """A hazard rate has no effect, and so stays put, where default is certain before it."""
+    try:
+        return np.asarray(np.linalg.solve(matrix, right), dtype=float)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(np.nan_to_num(matrix)) @ right
 
 
 def credit_curve(context: Context, rule: CreditRule, quotes: Sequence[Quote]) -> Surface:

@@ -9,14 +9,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from models.errors import InputError
-from pricing.arrays import Floats, Ints
+from pricing.arrays import Floats, Ints, Remembered, sum_by
 from pricing.credit.isda import Legs, LegValues
 from pricing.credit.schedule import PREMIUM_BASIS
-from pricing.curves.interpolation import Entries, matrix_of
+from pricing.curves.interpolation import matrix_of
 from pricing.curves.recipes import Curve
 from pricing.terms import Model, Terms
 
 _NEWTON_STEPS = 40
+_PROTECTION = np.array([[1.0], [0.0]])
+_TINY = np.finfo(float).tiny
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +40,9 @@ class LegModel(Model):
     def size(self) -> int:
         return len(self.legs.days) + len(self.legs)
 
-    @cached_property
+    @property
     def reads(self) -> csr_array:
-        ones = np.ones((2, len(self.legs.owner)))
-        entries = [self._by_reading(ones, columns) for columns in self._read]
-        return self._matrix(
-            [*entries, self._by_contract(np.ones((2, len(self.legs))), self._losses)]
-        )
+        return self._pattern[0]
 
     @abstractmethod
     def log_survival(self, inputs: Floats) -> Floats:
@@ -57,29 +55,43 @@ class LegModel(Model):
         return InputError("no hazard rate gives this spread: lower it, or the recovery", "spread")
 
     @property
-    def _losses(self) -> Ints:
-        return len(self.legs.days) + np.arange(len(self.legs))
+    def _each(self) -> Ints:
+        return np.arange(len(self.legs))
 
     @property
-    def _read(self) -> list[Ints]:
-        """The inputs that each reading reads."""
-        return [self.legs.discounted]
+    def _losses(self) -> Ints:
+        return len(self.legs.days) + self._each
 
-    def _at(self, inputs: Floats) -> LegValues:
+    @property
+    @abstractmethod
+    def _read(self) -> list[tuple[Ints, Ints]]:
+        """Where the derivatives lie, in batches: the contract of each, and its input."""
+
+    @cached_property
+    def _pattern(self) -> tuple[csr_array, Ints]:
+        """The cases' inputs, and the place there of each derivative. No level changes them."""
+        count, size = len(self.legs), self.size
+        owner, column = (np.concatenate(each) for each in zip(*self._read, strict=True))
+        cells = np.append(owner, owner + count) * size + np.tile(column, 2)
+        cells, place = np.unique(cells, return_inverse=True)
+        ones = np.ones(len(cells)), *np.divmod(cells, size)
+        return matrix_of([ones], (2 * count, size)), place
+
+    def _matrix(self, *slopes: Floats) -> csr_array:
+        """From a batch for each of `_read`, with a row a leg."""
+        pattern, place = self._pattern
+        data = sum_by(place, np.hstack(slopes).ravel(), pattern.nnz)
+        return csr_array((data, pattern.indices, pattern.indptr), pattern.shape)
+
+    @cached_property
+    def _at(self) -> Remembered[LegValues]:
+        return Remembered(self._legs_at)
+
+    def _legs_at(self, inputs: Floats) -> LegValues:
         return self.legs.at(np.log(inputs[self.legs.discounted]), self.log_survival(inputs))
 
     def _weights(self, inputs: Floats) -> Floats:
         return np.array([inputs[self._losses], np.ones(len(self.legs))])
-
-    def _by_reading(self, slopes: Floats, columns: Ints) -> Entries:
-        owner = self.legs.owner
-        return slopes.ravel(), np.append(owner, owner + len(self.legs)), np.tile(columns, 2)
-
-    def _by_contract(self, slopes: Floats, columns: Ints) -> Entries:
-        return slopes.ravel(), np.arange(slopes.size), np.tile(columns, 2)
-
-    def _matrix(self, entries: Sequence[Entries]) -> csr_array:
-        return matrix_of(entries, (2 * len(self.legs), self.size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,26 +110,25 @@ class OnCurve(LegModel):
     def size(self) -> int:
         return super().size + len(self.legs.days)
 
-    @cached_property
-    def _read(self) -> list[Ints]:
-        return [self.legs.discounted, super().size + self.legs.survived]
+    @property
+    def _read(self) -> list[tuple[Ints, Ints]]:
+        owner, survived = self.legs.owner, super().size + self.legs.survived
+        return [(owner, self.legs.discounted), (owner, survived), (self._each, self._losses)]
 
     def log_survival(self, inputs: Floats) -> Floats:
-        return np.log(self._positive(inputs)[self._read[1]])
+        return np.log(self._survivals(inputs))[self.legs.survived]
 
     def derivatives(self, inputs: Floats) -> csr_array:
-        legs, weights = self._at(inputs), self._weights(inputs)[:, self.legs.owner]
-        entries = [
-            self._by_reading(by_log * weights / self._positive(inputs)[columns], columns)
-            for by_log, columns in zip(legs[1:], self._read, strict=True)
-        ]
-        by_loss = legs.values * np.array([[1], [0]])
-        return self._matrix([*entries, self._by_contract(by_loss, self._losses)])
+        legs, weights = self._at(inputs), self._weights(inputs).take(self.legs.owner, axis=1)
+        return self._matrix(
+            legs.by_discount * weights / inputs[self.legs.discounted],
+            legs.by_survival * weights / self._survivals(inputs)[self.legs.survived],
+            legs.values * _PROTECTION,
+        )
 
-    @staticmethod
-    def _positive(inputs: Floats) -> Floats:
-        """A certain default leaves a survival too small for floating point."""
-        return np.maximum(inputs, np.finfo(float).tiny)
+    def _survivals(self, inputs: Floats) -> Floats:
+        """A certain default leaves one too small for floating point."""
+        return np.maximum(inputs[-len(self.legs.days) :], _TINY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,14 +162,14 @@ class OnSpread(LegModel):
         undone = -by_hazard / (by_hazard[0] - self.spreads * by_hazard[1])
         direct = legs.by_discount * weights[:, owner] / inputs[layout.discounted]
         by_discount = direct + undone[:, owner] * (direct[0] - self.spreads[owner] * direct[1])
-        settlement = np.full(len(layout), layout.settlement)
-        return self._matrix(
-            [
-                self._by_reading(by_discount, layout.discounted),
-                self._by_contract(undone * self.spreads * layout.accrued, settlement),
-                self._by_contract((undone + np.array([[1], [0]])) * legs.values[0], self._losses),
-            ]
-        )
+        by_settlement = undone * self.spreads * layout.accrued
+        return self._matrix(by_discount, by_settlement, (undone + _PROTECTION) * legs.values[0])
+
+    @property
+    def _read(self) -> list[tuple[Ints, Ints]]:
+        legs, each = self.legs, self._each
+        settlement = np.full(len(legs), legs.settlement)
+        return [(legs.owner, legs.discounted), (each, settlement), (each, self._losses)]
 
     @cached_property
     def _elapsed(self) -> Ints:

@@ -22,7 +22,14 @@ from pricing.risk.measures import measures_of
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
 from tests.outside import agrees
-from tests.pricing.credit.cds_support import cds, cds_option, credit_market, ql_date, ql_discount, ql_engine
+from tests.pricing.credit.cds_support import (
+    cds,
+    cds_option,
+    credit_market,
+    ql_date,
+    ql_discount,
+    ql_engine,
+)
 from tests.pricing.markets import iso, npv, par, valued
 from tests.support import CONVENTIONS, INTERPOLATIONS, days
 
@@ -34,7 +41,9 @@ KINDS = [
     cds(spread=320, recovery=25, end="7Y"),
     cds(spread=320, instrument="CDS-ACME", start="1Y", end="2Y"),
     cds(recovery=10, frequency="6M", start="2024-02-29", end="2029-08-31", amortisation="german"),
-    cds(factor=96, defaults="A, 4, 2026-11-02, 30, 2026-12-02", accrued_on_default=False, **SEASONED),
+    cds(
+        factor=96, defaults="A, 4, 2026-11-02, 30, 2026-12-02", accrued_on_default=False, **SEASONED
+    ),
     cds_option(knock_out=False, premium=5e4),
     cds_option(right="receiver", side="sell", expiry="1Y"),
 ]
@@ -154,10 +163,18 @@ def test_the_manuals_default_and_unwind():
     flows = cash_flows([cds(side="sell", event=event, **terms)], market)
     paid = [flows.amount[flows.leg == leg].sum() for leg in ("protection", "premium")]
     source = "The manual's credit chapter"
-    agrees("CR-01 Loss and two years' premium, USD", np.multiply(paid, [1, 360 / 365]), [-6e6, 320_000], 0.05, source)
+    agrees(
+        "CR-01 Loss and two years' premium, USD",
+        np.multiply(paid, [1, 360 / 365]),
+        [-6e6, 320_000],
+        0.05,
+        source,
+    )
     closed = cash_flows([cds(**terms), cds(side="sell", **terms | {"rate": 190})], market)
     locked = closed.amount[(closed.leg == "premium") & (closed.pay <= days("2026-03-03"))].sum()
-    agrees("CR-01 Locked in by closing at 190 bp, USD a year", locked * 360 / 365, 30_000, 0.05, source)
+    agrees(
+        "CR-01 Locked in by closing at 190 bp, USD a year", locked * 360 / 365, 30_000, 0.05, source
+    )
 
 
 def test_a_credit_event_leaves_only_its_settlement():
@@ -177,7 +194,11 @@ def test_a_credit_event_leaves_only_its_settlement():
 
 def test_the_diary_has_the_agreed_premium_and_no_expected_loss():
     (entry,) = diary(valued(cds(end="2026-12-20"), credit_market()), 365)
-    assert (entry.paid, entry.received, entry.projected) == (pytest.approx(1e5 * 91 / 360), 0, False)
+    assert (entry.paid, entry.received, entry.projected) == (
+        pytest.approx(1e5 * 91 / 360),
+        0,
+        False,
+    )
 
 
 def test_an_index_is_its_survivors_plus_its_defaults():
@@ -195,7 +216,9 @@ def test_fallbacks_are_said():
     assert "CDS-PLAIN is extrapolated" in notes[0][1]
     assert notes[1] == ("No recovery is given, so 40% is assumed",)
     assert "its own spread" in notes[2][0]
-    assert npv(trades[2], credit_market()) == pytest.approx(npv(cds(spread=80, recovery=25), credit_market()))
+    assert npv(trades[2], credit_market()) == pytest.approx(
+        npv(cds(spread=80, recovery=25), credit_market())
+    )
 
 
 @pytest.mark.parametrize(
@@ -227,7 +250,9 @@ def test_an_option_is_blacks_formula_on_quantlibs_forward_legs(right):
     option, discount = pin(cds_option(right=right), market), ql_discount(market)
     curve, today = term_structure(market, "CDS-ACME"), ql_date(market.date)
     start, weekdays = ql_date(option.expiry) + 1, ql.WeekendsOnly()
-    hazards = ql.HazardRateCurve([today, *map(ql_date, curve.days)], [0.0, *curve.hazards], ql.Actual365Fixed())
+    hazards = ql.HazardRateCurve(
+        [today, *map(ql_date, curve.days)], [0.0, *curve.hazards], ql.Actual365Fixed()
+    )
     rule = ql.Following, ql.Unadjusted, ql.DateGeneration.Backward, False
     dates = ql.Schedule(start, ql_date(option.end), ql.Period("3M"), weekdays, *rule)
     swap = ql.CreditDefaultSwap(
@@ -238,7 +263,9 @@ def test_an_option_is_blacks_formula_on_quantlibs_forward_legs(right):
     annuity, deviation = -swap.couponLegNPV() / 0.017, 0.5 * np.sqrt((start - 1 - today) / 365)
     kind = ql.Option.Call if right == "payer" else ql.Option.Put
     theirs = annuity * ql.blackFormula(kind, 0.017, swap.defaultLegNPV() / annuity, deviation)
-    agrees(f"CDS {right} option, USD on 10 million", npv(option, market), theirs, 0.01, "QuantLib 1.44")
+    agrees(
+        f"CDS {right} option, USD on 10 million", npv(option, market), theirs, 0.01, "QuantLib 1.44"
+    )
 
 
 def test_parity_and_front_end_protection():

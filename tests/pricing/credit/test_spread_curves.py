@@ -64,10 +64,18 @@ def test_quantlib_finds_each_quote_at_par_on_our_survival(name):
     for contract in contracts:
         contract.setPricingEngine(ql_engine(hazards, recovery(market, name), discount))
     spreads = [contract.fairSpread() * 1e4 for contract in contracts[:-2]]
-    agrees(f"Par spreads on the {name} test curve, bp", curve.spreads, spreads, 1e-6, "QuantLib 1.44")
+    agrees(
+        f"Par spreads on the {name} test curve, bp", curve.spreads, spreads, 1e-6, "QuantLib 1.44"
+    )
     ours = value_trades([cds(instrument=name, end=end, rate=500) for end in ends], market)
     theirs = [contract.fairUpfront() * 1e7 for contract in contracts]
-    agrees(f"Upfronts on the {name} test curve, USD", ours.figures["upfront"], theirs, 0.01, "QuantLib 1.44")
+    agrees(
+        f"Upfronts on the {name} test curve, USD",
+        ours.figures["upfront"],
+        theirs,
+        0.01,
+        "QuantLib 1.44",
+    )
 
 
 def test_any_hazard_rates_are_found_again_from_their_spreads():
@@ -156,7 +164,9 @@ def by_quarter(table, percent, flat=None):
     )
     discounts = np.exp(-zeros / 100 * (quarters[1:] - quarters[0]) / 365)
     spreads = spreads if flat is None else np.full(60, flat)
-    return 100 * coupon_date_survival(spreads / 1e4, np.diff(quarters) / 360, discounts, percent / 100)
+    return 100 * coupon_date_survival(
+        spreads / 1e4, np.diff(quarters) / 360, discounts, percent / 100
+    )
 
 
 def test_the_manuals_eight_quarters():
@@ -169,28 +179,54 @@ def test_the_manuals_eight_quarters():
     ours = coupon_date_survival(spreads / 1e4, lengths / 360, discounts, 0.4)
     agrees("CR-02 Risky discount factors, eight quarters", ours * discounts, printed, 1e-5, MANUAL)
     agrees("CR-03 Survival after one quarter", ours[0], 0.99957, 5e-6, MANUAL, "1.00043")
-    agrees("CR-04 Risky discount factor, quarter 8", ours[7] * discounts[7], 0.9334, 1e-5, MANUAL, "0.93307")
+    agrees(
+        "CR-04 Risky discount factor, quarter 8",
+        ours[7] * discounts[7],
+        0.9334,
+        1e-5,
+        MANUAL,
+        "0.93307",
+    )
 
 
 def test_the_manuals_survival_curves():
     teaching, brazil, years = by_quarter("teaching", 40), by_quarter("brazil", 25), [3, 19, 39, 59]
-    agrees("CR-05 Teaching curve, survival in %", teaching[years], [99.83, 98.5, 93.74, 91], 0.005, MANUAL)
-    agrees("CR-06 Brazil, survival in %", brazil[years], [95.55, 80.38, 69.17, 57.06], 0.005, MANUAL)
+    agrees(
+        "CR-05 Teaching curve, survival in %",
+        teaching[years],
+        [99.83, 98.5, 93.74, 91],
+        0.005,
+        MANUAL,
+    )
+    agrees(
+        "CR-06 Brazil, survival in %", brazil[years], [95.55, 80.38, 69.17, 57.06], 0.005, MANUAL
+    )
     sevens = [teaching[27], brazil[27]]
     agrees("CR-07 Survival at 7 years, %", sevens, [97.2, 75.38], 0.005, MANUAL, "97.90; 77.70")
-    agrees("CR-08 Survival on a flat 200 bp, %", by_quarter("teaching", 40, 200)[19], 84.5, 0.05, MANUAL)
+    agrees(
+        "CR-08 Survival on a flat 200 bp, %",
+        by_quarter("teaching", 40, 200)[19],
+        84.5,
+        0.05,
+        MANUAL,
+    )
     agrees("CR-09 The base case at 5 years, %", teaching[19], 98.5, 0.005, MANUAL, "93.34")
 
 
 def test_the_manuals_spreadsheet_valuation():
     """Its defaults fall on coupon dates, so each piece takes its period's discount factor."""
     rows = csv_rows(shared("methods/tables/cds_brazil_trade_schedule.csv"))
-    (today, start, end), pay = days("2008-11-03", "2008-09-16", "2012-03-16"), days(*(r["pay_date"] for r in rows))
+    (today, start, end), pay = (
+        days("2008-11-03", "2008-09-16", "2012-03-16"),
+        days(*(r["pay_date"] for r in rows)),
+    )
     calendar = credit_calendar(credit_market().context)
     periods = premium_schedule(calendar, np.array([start]), np.array([end]), False, 6)
     assert (periods.pay == pay).all()
     legs = Legs.of(replace(periods, until=pay), 1, today, today, pay, accrued_on_default=False)
-    alive, factors = (np.log([float(r[f"{key}_recomputed"]) for r in rows]) for key in ("survival", "discount"))
+    alive, factors = (
+        np.log([float(r[f"{key}_recomputed"]) for r in rows]) for key in ("survival", "discount")
+    )
     opens, coupons = legs.days[legs.survived[: legs.opening.shape[1]]], np.arange(len(pay))
     period = np.searchsorted(pay - 1, opens, "right")
     log_survival = np.interp(legs.days[legs.survived], [today, *(pay - 1)], [0, *alive])
@@ -199,6 +235,8 @@ def test_the_manuals_spreadsheet_valuation():
     risky, plain = annuity / 1e4, legs.at(log_discount, 0 * log_survival).values[1, 0] * 1e3
     both, printed = np.array([0.75 * protection, 98.94 * risky]), np.array([976_780, 303_203])
     agrees("CR-13 Brazil spreadsheet: legs, USD", both, printed, 0.012 * printed, MANUAL)
-    agrees("CR-13 Brazil spreadsheet: value, USD", both[0] - both[1], 673_577, 0.003 * 673_577, MANUAL)
+    agrees(
+        "CR-13 Brazil spreadsheet: value, USD", both[0] - both[1], 673_577, 0.003 * 673_577, MANUAL
+    )
     agrees("CR-14 Risky and plain PV01, USD", [risky, plain], [3_099, 3_359], 2, MANUAL)
     agrees("CR-17 Mean survival, %", 100 * risky / plain, 92.26, 0.02, MANUAL, "92.33")

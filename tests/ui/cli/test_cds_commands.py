@@ -89,7 +89,13 @@ def test_credit_curves_with_a_basis_and_one_that_fails(as_json, file):
 
 def test_a_credit_event_reaches_the_book_the_diary_and_the_pnl(as_json, command, file, tmp_path):
     db = "--db", tmp_path / "book.db"
-    usual = {"product": "cds", "notional": 1e7, "rate": 100, "end": "5Y", "trade_date": "2026-10-01"}
+    usual = {
+        "product": "cds",
+        "notional": 1e7,
+        "rate": 100,
+        "end": "5Y",
+        "trade_date": "2026-10-01",
+    }
     trades = [
         {**usual, "id": "A", "instrument": "CDS-A", "side": "buy"},
         {**usual, "id": "I", "instrument": "CDS-I", "side": "sell"},

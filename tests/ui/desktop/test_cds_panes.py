@@ -2,9 +2,9 @@
 
 import pytest
 
+from tests.ui.desktop.driving import figure, fill, type_in
 from ui.desktop.credit.curve_drawings import CHARTS
 from ui.desktop.widgets.dialogs import Form
-from tests.ui.desktop.driving import figure, fill, type_in
 
 
 def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle, monkeypatch):
@@ -48,6 +48,7 @@ def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle, monkeyp
         type_in(form.fields["Final price, %"], "30")
         type_in(form.fields["Settlement date"], "2027-01-20")
         form.accept()
+        assert not form.banner.text()
         return form.result()
 
     monkeypatch.setattr(Form, "exec", record)
