@@ -209,6 +209,8 @@ class Contracts:
             notes.append(f"No recovery is given, so {self.rule.recovery:g}% is assumed")
         if like.spread is None and like.recovery is not None:
             notes.append("Its own recovery sets the payout; survival still follows the curve's")
-        if like.spread is not None and like.instrument:
+        if like.spread is not None and like.instrument in self.context.surfaces:
             notes.append("Priced on its own spread: clear it to follow the name's curve")
+        elif like.spread is not None and like.instrument:
+            notes.append(f"Priced on its own spread: the market has no {like.instrument} quotes")
         return tuple(notes)

@@ -11,6 +11,7 @@ from models.cds import Cds, CdsOption
 from models.credits import CreditEvent, Default, credit_name
 from models.errors import InputError
 from pricing.credit.analysis import analyse, at_upfront
+from pricing.credit.indices import intrinsic
 from pricing.credit.option_analysis import analyse_option
 from pricing.credit.term_structure import quoted_names, survival_by_recovery, term_structure
 from pricing.curves.market import Market
@@ -48,10 +49,11 @@ def _names(market: Market) -> list[str]:
 @click.option("--right", type=click.Choice(["payer", "receiver"]), help="The option's.")
 @click.option("--vol", type=float, help="The option's, lognormal, in %.")
 @click.option("--no-knock-out", is_flag=True, help="A payer has front-end protection.")
+@click.option("--member", "members", multiple=True, help="Of an index, to compare; may repeat.")
 @click.option("--cashflows", is_flag=True, help="Add the premiums.")
 @json_option
 @takes(*_MARKET)
-def cds(inputs: Inputs, as_json: bool, cashflows: bool, **given: Any) -> None:
+def cds(inputs: Inputs, as_json: bool, cashflows: bool, members: Sequence[str], **given: Any) -> None:
     """One CDS or option on it: upfront, price, spread and risks."""
     upfront, points, market = given.pop("upfront"), given.pop("points"), inputs.market
     quotes = [each for each in (given["spread"], upfront, points) if each is not None]
@@ -72,14 +74,16 @@ def cds(inputs: Inputs, as_json: bool, cashflows: bool, **given: Any) -> None:
     trade = Cds.of({"spread": 0 if quotes else None, **terms})
     if (amount := upfront if points is None else points * PERCENT * trade.notional) is not None:
         trade = at_upfront(trade, market, amount)
-    _swap(trade, market, as_json, cashflows)
+    _swap(trade, market, as_json, cashflows, members)
 
 
-def _swap(trade: Cds, market: Market, as_json: bool, cashflows: bool) -> None:
+def _swap(trade: Cds, market: Market, as_json: bool, cashflows: bool, members: Sequence[str]) -> None:
     found = analyse(trade, market)
     table = reports.calculator_table(found)
     more = {"ladder": reports.tenors_table(found)} if found.by_tenor else {}
     more |= {"cashflows": reports.premiums_table(found)} if cashflows else {}
+    if members:
+        more["members"] = reports.intrinsic_table(intrinsic(market, trade, members))
     if as_json:
         dates = {"maturity": found.fresh.end, "settles": to_date(found.settles)}
         lists = {key: each.records() for key, each in more.items()}

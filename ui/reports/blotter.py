@@ -8,7 +8,9 @@ from datetime import date
 import numpy as np
 
 from models.conventions import Conventions
+from models.credits import CREDIT_PREFIX
 from models.records import Record
+from models.trades import Trade
 from pricing.arrays import Floats, Ints, Mask, sum_by
 from pricing.book import Book
 from pricing.dates.days import day_number
@@ -25,6 +27,15 @@ def live_rows(records: Sequence[Record]) -> Ints:
     return np.flatnonzero([record.status == "live" for record in records])
 
 
+def subject_of(trade: Trade) -> str:
+    """The instrument; or for a credit trade with none, its names or else its stated spread."""
+    if trade.instrument:
+        return trade.instrument
+    if names := dict.fromkeys(getattr(trade, "names", ())):
+        return ", ".join(name.removeprefix(CREDIT_PREFIX) for name in names)
+    return "Quoted spread"
+
+
 def terms_table(
     records: Sequence[Record], conventions: Conventions, book: Book | None = None
 ) -> Table:
@@ -38,11 +49,11 @@ def terms_table(
         )
 
     start, end = stated("start"), stated("end")
-    said = np.full(len(trades), "", dtype=object)
+    said, unit = np.full((2, len(trades)), "", dtype=object)
     currency = np.array([trade.currency(conventions) for trade in trades], dtype=object)
     if book is not None:
         live = live_rows(records)
-        said[live] = remarks(book)
+        said[live], unit[live] = remarks(book), book.facts.rate_unit
         end[live] = np.where(book.failed, end[live], book.facts.end)
     for row, record in enumerate(records):
         if record.status == "live" and is_loose(record.trade, conventions):
@@ -53,12 +64,13 @@ def terms_table(
         texts("counterparty", "Counterparty", [trade.counterparty for trade in trades]),
         texts("book", "Book", [trade.book for trade in trades]),
         texts("product", "Product", [trade.product for trade in trades]),
-        texts("instrument", "Instrument", [trade.instrument for trade in trades]),
+        texts("instrument", "Instrument", [subject_of(trade) for trade in trades]),
         texts("side", "Side", [trade.side for trade in trades]),
         numbers("notional", "Notional", notional, np.where(notional % 1 == 0, 0, 2)),
         numbers(
             "rate", "Rate", [trade.rate for trade in trades], 4, "In the instrument's quote unit"
         ),
+        texts("unit", "Unit", unit, "Of the rate, strike or coupon"),
         dates("trade_date", "Traded", stated("trade_date")),
         dates("start", "Start", start),
         dates("end", "End", end),
@@ -136,7 +148,7 @@ def totals_text(table: Table, shown: Mask, live: Mask) -> str:
         for key in ("value", "dv01")
     ]
     parts = [
-        f"{count:,} trade{'s' * (count != 1)}",
+        "1 trade" if count == 1 else f"{count:,} trades",
         *(f"{c.header}  {c.text(0)}" for c in sums if count > unpriced),
     ]
     return "     ".join(parts + [f"{unpriced:,} with no value left out"] * bool(unpriced))

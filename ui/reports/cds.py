@@ -9,6 +9,7 @@ from models.errors import InputError
 from pricing.arrays import Floats
 from pricing.credit.analysis import CdsAnalysis, quoted_spread
 from pricing.credit.curves import credit_rule
+from pricing.credit.indices import Intrinsic
 from pricing.credit.option_analysis import OptionAnalysis
 from pricing.credit.term_structure import Basis, TermStructure, bond_basis
 from pricing.curves.market import Market
@@ -157,3 +158,14 @@ def basis_table(basis: Basis) -> Table:
         ("carry", "Carry with protection, in repo", basis.carry, 2, "bp"),
     ]
     return figures("Basis", rows, basis.notes)
+
+
+def intrinsic_table(found: Intrinsic) -> Table:
+    names = [*found.members, "Intrinsic", found.index or "Quoted spread", "Index less intrinsic"]
+    points, spreads = (np.append(its, its[-1] - its[-2]) for its in (found.points, found.spreads))
+    columns = [
+        texts("name", "Reference", names),
+        numbers("points", "Points upfront", points, 4),
+        numbers("par_spread", "Par spread, bp", spreads, 2),
+    ]
+    return Table("Index against its members", columns, found.notes)

@@ -40,7 +40,7 @@ def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle, monkeyp
     view.name.choose("CDS-PERU")
     view.others.setChecked(True)
     for chart in CHARTS:
-        view.shown.choose(chart)
+        view.drawn.choose(chart)
         settle(window)
         assert len(view.chart.lines) > 3 < len(view.grid.table)
 
@@ -64,3 +64,6 @@ def test_from_a_spread_to_a_booked_trade_and_its_default(window, settle, monkeyp
     type_in(basis.fields["quote"], "cheap")
     settle(window)
     assert "Clean price" in basis.banner.text()
+    index = curves.show_view("Index basis")
+    settle(window)
+    assert list(index.grid.table["name"].values[-3:-1]) == ["Intrinsic", "CDS-SAMPLE INDEX"]
