@@ -27,6 +27,7 @@ from pricing.studies.strips import Strip, Swaps
 
 # Inflation is read from the quotes at the first maturity, and is at its target by the second.
 _INFLATION_YEARS, _TARGET_INFLATION = (5.0, 20.0), 3.0
+_MOST_DAYS = 0.9
 
 
 def is_outright(rule: SwapRule) -> bool:
@@ -45,8 +46,10 @@ class Quoted:
     def builders(self, curve: str) -> list[str]:
         """The swaps that are quoted for a curve, the one with most days first."""
         names = [n for n, r in self.conventions.swaps.items() if r.builds == curve]
-        days = {n: np.isfinite(self.quotes(n)[1]).any(axis=1).sum() for n in names}
-        return sorted(filter(days.__getitem__, names), key=lambda name: -days[name])
+        return sorted(filter(self._days_quoted, names), key=self._days_quoted, reverse=True)
+
+    def _days_quoted(self, name: str) -> int:
+        return int(np.isfinite(self.quotes(name)[1]).any(axis=1).sum())
 
     def quotes(self, name: str) -> tuple[list[str], Floats]:
         deposits = getattr(self.conventions.instruments[name], "deposits", ())
@@ -68,13 +71,13 @@ class Quoted:
 
     @cached_property
     def dollar(self) -> Strip | None:
-        """The curves of the dollar's overnight swaps: whichever index has most days."""
+        """The curves of the dollar's usual overnight swaps, unless another index is quoted for
+        much longer. One index serves every day, since a change would be a jump in the basis."""
         names = [name for curve in self._overnight_curves for name in self.builders(curve)]
         if not names:
             return None
-        swaps, rates = self.swaps(
-            max(names, key=lambda name: np.isfinite(self.quotes(name)[1]).any(axis=1).sum())
-        )
+        enough = _MOST_DAYS * max(map(self._days_quoted, names))
+        swaps, rates = self.swaps(next(name for name in names if self._days_quoted(name) >= enough))
         return swaps.bootstrap(rates)
 
     def chains(self, curve: str, passed: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from difflib import get_close_matches
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from models.base import look_up
 from models.conventions import Conventions, FxRule, SwapRule, ZeroRule
 from models.errors import InputError
 from models.fixings import NO_FIXINGS, Fixings
@@ -196,9 +196,10 @@ class Regimes:
         names = {key.casefold(): key for key in self.entries}
         spelt = (f"{group}{name}".casefold() for group in ("", f"{IMPORTED} ", f"{FIXING} "))
         key = name if name in self.entries else next((names[s] for s in spelt if s in names), None)
-        if key is None and len(self.entries) > 20:
-            raise InputError(f"There is no series {name[:40]!r}. Use one that `--list` shows")
-        found = look_up(self.entries, key or name, "series").read()
+        if key is None:
+            near = get_close_matches(name, list(self.entries), cutoff=0)
+            raise InputError(f"There is no series {name[:40]!r}. The nearest: {', '.join(near)}")
+        found = self.entries[key].read()
         if self.terms.changes == "auto":
             return found
         return replace(found, relative=self.terms.changes == "returns")
@@ -206,10 +207,10 @@ class Regimes:
     @cached_property
     def main(self) -> Series:
         """With none named: the first curve at the chosen tenor, or the first series there is."""
-        if self.terms.series:
-            return self.series(self.terms.series[0])
         if not self.entries:
             raise InputError("There is no history to study. Import quotes, fixings or series")
+        if self.terms.series:
+            return self.series(self.terms.series[0])
         alike = (
             name for name, entry in self.entries.items() if entry.item == str(self.terms.tenor)
         )

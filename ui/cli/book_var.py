@@ -19,7 +19,7 @@ from storage.book.series import load_series
 from storage.files import read_history, read_quotes
 from ui.cli.inputs import DATE, FILE, READING, TRADES, Inputs, takes, told
 from ui.cli.output import fail_if, json_option, print_json, print_table, report_option, show, warn
-from ui.cli.risk import _finish, _risk, _scope_options
+from ui.cli.risk import finish, scoped_risk, scope_options
 from ui.keeping.quote_history import SOURCES, import_history, load_history
 from ui.reports.studies.book_var import back_test_figures, failures, var_notes, var_pages
 from ui.reports.studies.page import report_tables
@@ -67,7 +67,7 @@ def _print(table: Table, most: int) -> None:
 @click.option("--horizon", type=int, help="The business days of each move.  [default: 1]")
 @click.option("--backtest", type=int, help="The days to back-test.  [default: 250]")
 @click.option("--borrow/--no-borrow", default=True, help="Whether a quote may follow other tenors.")
-@_scope_options
+@scope_options
 @_rows_option
 @json_option
 @report_option
@@ -89,7 +89,7 @@ def book_var_command(
     if not (history_file or source or inputs.db):
         # Made-up moves must never meet a user's own quotes unasked.
         history_file, source = inputs.quotes_file, None if inputs.quotes_file else "illustrative"
-    risk = _risk(inputs, **given)
+    risk = scoped_risk(inputs, **given)
     if save and history_file and inputs.book:
         days = told(
             read_quotes(history_file, inputs.conventions, replace(inputs.reading, date=None))
@@ -114,7 +114,7 @@ def book_var_command(
             _print(page.table.noting(page.findings), rows)
         print_table(summary_table)
     fail_if(failures(var) + (inputs.failures if var.revaluation.errors else []))
-    _finish(inputs, risk)
+    finish(inputs, risk)
 
 
 @click.command()

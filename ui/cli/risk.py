@@ -27,7 +27,7 @@ from ui.reports.table import named_values
 _QUOTE: dict[str, Any] = {"type": (str, str), "metavar": "INSTRUMENT TENOR"}
 
 
-def _scope_options(command: Callable[..., None]) -> Callable[..., None]:
+def scope_options(command: Callable[..., None]) -> Callable[..., None]:
     command = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")(
         command
     )
@@ -35,7 +35,7 @@ def _scope_options(command: Callable[..., None]) -> Callable[..., None]:
     return click.option("--currency", help="Else the trades' own, or the home currency.")(command)
 
 
-def _risk(
+def scoped_risk(
     inputs: Inputs, currency: str | None, counterparty: str | None, ids: Sequence[str]
 ) -> Risk:
     valuation, rows = inputs.valuation, None
@@ -52,7 +52,7 @@ def _risk(
     return risk_of(valuation, currency and currency_code(currency), rows)
 
 
-def _finish(inputs: Inputs, risk: Risk) -> None:
+def finish(inputs: Inputs, risk: Risk) -> None:
     unconverted = (risk.left_out & ~risk.valuation.book.failed).any()
     fail_if(inputs.failures + (reports.left_out(risk) if unconverted else []))
 
@@ -62,7 +62,7 @@ def _key(instrument: str, tenor: str) -> QuoteKey:
 
 
 @click.command("risk")
-@_scope_options
+@scope_options
 @click.option("--zeros", is_flag=True, help="Add zero-rate buckets.")
 @click.option("--measures", is_flag=True, help="Add gamma, PV01, durations, carry and roll-down.")
 @click.option("--horizon", default="1M", show_default=True, help="Of carry and roll-down.")
@@ -81,7 +81,7 @@ def risk_command(
     **scope: Any,
 ) -> None:
     """The change in value per +1 bp of every quote."""
-    risk = _risk(inputs, **scope)
+    risk = scoped_risk(inputs, **scope)
     ladder = reports.ladder_table(risk)
     summary = reports.summary_table(
         risk, measures_of(risk, parse_tenor(horizon)) if measures else None
@@ -106,11 +106,11 @@ def risk_command(
         for table in (reports.with_risk(ladder), *extra.values()):
             print_table(table.noting(()))
         print_table(summary.noting(notes))
-    _finish(inputs, risk)
+    finish(inputs, risk)
 
 
 @click.command()
-@_scope_options
+@scope_options
 @click.option("--with", "chosen", multiple=True, **_QUOTE, help="Hedge in this alone; may repeat.")
 @click.option("--trades-out", type=FILE, help="Write the hedges as a trades file.")
 @json_option
@@ -125,16 +125,16 @@ def hedge(
     **scope: Any,
 ) -> None:
     """The quoted instruments that flatten the ladder."""
-    risk = _risk(inputs, **scope)
+    risk = scoped_risk(inputs, **scope)
     found = hedging.hedge(risk, [_key(*quote) for quote in chosen] or None)
     if trades_out:
         write_trades(trades_out, found.trades)
     show(reports.hedge_table(risk, found), as_json, out)
-    _finish(inputs, risk)
+    finish(inputs, risk)
 
 
 @click.command()
-@_scope_options
+@scope_options
 @click.option(
     "--shock",
     "own",
@@ -158,7 +158,7 @@ def scenarios(
     """Full revaluation under the standard scenarios and your own."""
     if save and not inputs.book:
         raise click.UsageError("--save needs --db")
-    risk = _risk(inputs, **scope)
+    risk = scoped_risk(inputs, **scope)
     given = [Scenario.of({"name": name, "shocks": parse_shocks(moves)}) for name, moves in own]
     stored = load_scenarios(inputs.book) if inputs.book else []
     chosen = {scenario.name: scenario for scenario in (*STANDARD_SCENARIOS, *stored, *given)}
@@ -168,4 +168,4 @@ def scenarios(
     if save and inputs.book:
         for scenario in given:
             save_scenario(inputs.book, scenario)
-    _finish(inputs, risk)
+    finish(inputs, risk)

@@ -1,6 +1,7 @@
 """The book's VaR. It is worked out again on request, and says when the market has moved on."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from models.errors import InputError
@@ -30,19 +31,20 @@ class _Answer(NamedTuple):
 class BookVarView(StudyView):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, list(TITLES.items()))
-        self.shown.setMinimumContentsLength(11)
+        self.shown.setMinimumContentsLength(9)
         usual = VarTerms()
         self.fields = {
-            "confidence": self.entry(f"{usual.confidence:g}", "In %", 4),
+            "confidence": self.entry(f"{usual.confidence:g}", "The confidence level", 4),
             "window": self.entry(str(usual.window), "The number of past moves", 4),
             "horizon": self.entry(str(usual.horizon), "The business days that each move spans", 2),
+            "backtest": self.entry(str(usual.backtest), "The days to back-test; 0 for none", 3),
         }
         tip = "A quote with no move of its own follows the other tenors of its instrument"
         self.borrow = tipped(CheckBox("Borrow", checked=usual.borrow), tip)
         self.borrow.toggled.connect(self.follow)
         self.runner = button("Run", self.run, "Work it out on the market and trades on screen")
-        confidence, window, horizon = self.fields.values()
-        terms = label("Confidence"), confidence, label("Window"), window, label("Horizon"), horizon
+        names = label("Conf., %"), label("Window"), label("Horizon"), label("Test")
+        terms = chain(*zip(names, self.fields.values(), strict=True))
         buttons = self.runner, self.importer, self.exporter
         self.lay_out(row(self.shown, self.source, *terms, self.borrow, None, *buttons))
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from models.errors import InputError
@@ -31,12 +33,14 @@ from ui.reports.table import EMPTY
 _WORKING = "Working…"
 # A sample book with more days of quotes than this has a history of its user's own.
 _SAMPLE_DAYS = 30
+# The columns that are shown in full, however wide.
+_SENTENCES = ("coefficients", "error")
 
 
 class StudyView(Pane):
     def __init__(self, desk: Desk, pages: Sequence[Choice]) -> None:
         super().__init__(desk)
-        self.source = Chooser([*SOURCES.items()], "Where the past quotes come from", width=11)
+        self.source = Chooser([*SOURCES.items()], "Where the past quotes come from", width=9)
         self.shown = Chooser(pages, "What to show", width=15)
         self.importer = button("Import…", self.import_file, "Add past quotes to the book")
         self.exporter = button("Report…", self.export, "Save every table as a workbook")
@@ -129,7 +133,11 @@ class StudyView(Pane):
 
     def show_page(self, page: Page) -> None:
         self.grid.empty = ""
-        self.grid.show_table(page.table)
+        self.grid.show_table(table := page.table.without("key"))
+        for at, column in enumerate(table.columns):
+            if column.key in _SENTENCES:
+                longest = max(map(shown, column.values), key=len, default="")
+                self.grid.setColumnWidth(at, self.fontMetrics().horizontalAdvance(longest) + 40)
         self.findings.setText(" ".join(map(shown, page.findings)))
         self.findings.setVisible(bool(page.findings))
         chart = page.chart
@@ -141,9 +149,14 @@ class StudyView(Pane):
         self.bars.setVisible(not dated)
         if dated:
             days, *columns = chart.columns
-            at = days.values.astype(np.int64).astype(float)
-            drawn = [Line(column.header, at, column.values) for column in columns]
+            when = days.values.astype(np.int64).astype(float)
+            drawn = [Line(column.header, when, column.values) for column in columns]
             self.lines.show_dated(drawn, chart.title, int(np.max(columns[0].decimals or 0)))
+            # A jagged line is many times quicker to paint in segments than as one path.
+            for curve in self.lines.plot.vb.addedItems:
+                if isinstance(curve, pg.PlotCurveItem):
+                    curve.setSegmentedLineMode("on")
+            self.lines.plot.getAxis("bottom").setTicks(_month_ticks(days.values))
         else:
             groups, names = (chart[key].values.tolist() for key in ("group", "name"))
             self.bars.show_bars(groups, names, chart["value"].values, chart.title)
@@ -180,6 +193,15 @@ class StudyView(Pane):
         else:
             desk.told.emit(f"Importing {path.name}…")
             desk.long_engine.ask("quote history", desk.on_book(store), stored, refused)
+
+
+def _month_ticks(days: NDArray[Any]) -> list[list[tuple[int, str]]] | None:
+    """In a narrow chart the date axis names nothing between a few months and a few years."""
+    months = np.arange(*days[[0, -1]].astype("datetime64[M]") + 1)
+    if not 3 <= len(months) <= 48:
+        return None
+    chosen = months[:: len(months) // 5 + 1]
+    return [[(int(month.astype("datetime64[s]").astype(int)), str(month)) for month in chosen]]
 
 
 def _with_answer(

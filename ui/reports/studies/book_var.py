@@ -21,7 +21,7 @@ TITLES = {
     "quotes": "Quotes' history",
 }
 _BARS = 16
-_CROSS = "Curvature and cross effects"
+_CROSS = "Non-linear effects"
 _ZONES = {
     "green": "The Basel traffic light is green.",
     "yellow": "The Basel traffic light is yellow.",
@@ -138,9 +138,7 @@ def _ranked(var: BookVar, table: Table, key: str, caption: str) -> Page:
     drawn = np.sort(np.argsort(-np.abs(parts))[:_BARS])
     groups = ["Adds risk" if part >= 0 else "Hedges" for part in parts[drawn]]
     finding = f"{names[0]} adds most to the expected shortfall: {_money(var, parts[0])}."
-    return Page(
-        table, [finding], _bars(caption, groups, [n[:16] for n in names[drawn]], parts[drawn])
-    )
+    return Page(table, [finding], _bars(caption, groups, list(names[drawn]), parts[drawn]))
 
 
 def _trades(var: BookVar) -> Page:

@@ -87,10 +87,10 @@ def variance_page(study: Regimes, _: Progress) -> Page:
         findings.append(f"These factors track {tracked:.2f}% or more of the actual variance.")
     days = np.hstack([era.days for era in eras])
     named = {
-        "Actual": Series("", days, np.hstack([era.actual for era in eras])),
-        "To first order": Series("", days, np.hstack([era.first_order for era in eras])),
+        "Actual": Series("", days, np.hstack([era.actual for era in eras]).cumsum()),
+        "To first order": Series("", days, np.hstack([era.first_order for era in eras]).cumsum()),
     }
-    return Page(table, findings, lines(f"Daily changes at {tenor}, bp", named, 2))
+    return Page(table, findings, lines(f"Sum of the daily changes at {tenor}, bp", named, 2))
 
 
 def _mean(values: Floats) -> float:

@@ -13,7 +13,7 @@ GROUPS = {
     "projection": "Projection curve",
     "plain": "Plain curve",
     "funding": "Funding curve",
-    "first-part": "Less the first part",
+    "first-part": "First-part curve",
     "less-basis": "Par less basis",
     "from-funding": "From funding",
     "basis": "Total basis",
@@ -24,7 +24,7 @@ GROUPS = {
 
 def group_title(group: str) -> str:
     if group.startswith(PART):
-        return f"Basis part {group.removeprefix(PART)}"
+        return f"Basis via {group.removeprefix(PART)}"
     return GROUPS.get(group, group)
 
 
