@@ -53,7 +53,9 @@ def _names(market: Market) -> list[str]:
 @click.option("--cashflows", is_flag=True, help="Add the premiums.")
 @json_option
 @takes(*_MARKET)
-def cds(inputs: Inputs, as_json: bool, cashflows: bool, members: Sequence[str], **given: Any) -> None:
+def cds(
+    inputs: Inputs, as_json: bool, cashflows: bool, members: Sequence[str], **given: Any
+) -> None:
     """One CDS or option on it: upfront, price, spread and risks."""
     upfront, points, market = given.pop("upfront"), given.pop("points"), inputs.market
     quotes = [each for each in (given["spread"], upfront, points) if each is not None]
@@ -77,7 +79,9 @@ def cds(inputs: Inputs, as_json: bool, cashflows: bool, members: Sequence[str], 
     _swap(trade, market, as_json, cashflows, members)
 
 
-def _swap(trade: Cds, market: Market, as_json: bool, cashflows: bool, members: Sequence[str]) -> None:
+def _swap(
+    trade: Cds, market: Market, as_json: bool, cashflows: bool, members: Sequence[str]
+) -> None:
     found = analyse(trade, market)
     table = reports.calculator_table(found)
     more = {"ladder": reports.tenors_table(found)} if found.by_tenor else {}

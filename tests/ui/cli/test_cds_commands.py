@@ -71,7 +71,9 @@ def test_the_calculator_converts_both_ways(as_json, command):
     assert brazil["points"] == pytest.approx(named["points"])
     assert both["points"] == pytest.approx((brazil["points"] + chile["points"]) / 2)
     assert 98 < both["par_spread"] < (146 + 52) / 2
-    assert (index["par_spread"], skew["par_spread"]) == pytest.approx((142, 142 - both["par_spread"]))
+    assert (index["par_spread"], skew["par_spread"]) == pytest.approx(
+        (142, 142 - both["par_spread"])
+    )
     assert as_json("cds", "Brazil", "--expiry", "3m", "--vol", 50)["forward_spread"] > 146
     assert "recovery: a recovery" in command("cds", "--recovery", 100, status=1).stderr
     command("cds", "--spread", 1, "--points", 1, status=2)

@@ -1,4 +1,4 @@
-"""Credit curves: each name's spreads, hazard rates and survival, and the basis to a bond or an index."""
+"""Credit curves: spreads, hazard rates and survival, and the basis to a bond or an index."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
