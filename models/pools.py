@@ -102,12 +102,13 @@ class Pool(Value):
         return currency_of(conventions, self.names[0] if self.names else self.instrument)
 
     def with_default(self, place: int, final_price: float, settles: date) -> Self:
-        """`place` counts from zero."""
-        earlier = self.default_dates or [FIRST_DATE] * len(self.defaulted)
+        """`place` counts from zero. A second record of a name corrects the first."""
+        others = (each for each in self.suffered if each.place != place)
+        every = [*others, Suffered(place, final_price, settles)]
         return self.but(
-            defaulted=[*self.defaulted, place + 1],
-            final_prices=[*self.final_prices, final_price],
-            default_dates=[*earlier, settles],
+            defaulted=[each.place + 1 for each in every],
+            final_prices=[each.final_price for each in every],
+            default_dates=[each.settles or FIRST_DATE for each in every],
         )
 
     @property

@@ -38,7 +38,7 @@ class PoolTrade(Pool, Trade):
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
         """A curve that stands in for several names does not say which of them defaulted."""
         places = [place for place, member in enumerate(self.members) if member.name == name]
-        if len(places) != 1 or places[0] + 1 in self.defaulted or _ended(self.end, event):
+        if len(places) != 1 or _ended(self.end, event):
             return None
         return self.with_default(places[0], event.price, event.settles)
 
@@ -144,7 +144,7 @@ class VanishingSwap(LinkedSwap):
     devaluation: Annotated[Rate, Field(ge=-100, lt=100)] = 0.0
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or self.default_date or _ended(self.end, event):
+        if name != self.reference_name or _ended(self.end, event):
             return None
         return self.but(default_date=event.date)
 
@@ -162,7 +162,7 @@ class SwappedBond(LinkedSwap):
     final_price: Share | None = None
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or self.default_date or _ended(self.end, event):
+        if name != self.reference_name or _ended(self.end, event):
             return None
         return self.but(default_date=event.settles, final_price=event.price)
 

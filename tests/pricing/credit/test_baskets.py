@@ -156,7 +156,8 @@ def test_a_credit_event_pays_once_and_stops_the_premium():
     flows = cash_flows([struck], market)
     assert flows.amount == pytest.approx([-1e5 * 92 / 360, 6.5e6, -1e5 * 20 / 360], abs=0.01)
     assert npv(struck, credit_market("2025-09-24")) == 0
-    assert struck.after_event("CDS-B", event) is trade.after_event("CDS-Z", event) is None
+    assert trade.after_event("CDS-Z", event) is None
+    assert struck.after_event("CDS-B", event.but(price=20)).final_prices == (20,)
     # The second to default becomes the first of the others.
     second, rest = trade.but(nth=2).after_event("CDS-B", event), trade.but(names=["A", "C"])
     assert npv(second, market) == pytest.approx(npv(rest, market))

@@ -160,6 +160,8 @@ BASKET = TicketKind(
     echo=_pool_echo,
     figures=_figures,
     views=tabs.BASKET,
+    # Exposure is not simulated for trades on credit.
+    without=("Credit charge",),
 )
 
 NOTE = replace(
@@ -238,6 +240,7 @@ VANISHING = replace(
     echo=_linked_echo,
     figures=_figures,
     views=tabs.VANISHING,
+    without=BASKET.without,
     suits=BASKET.suits,
 )
 

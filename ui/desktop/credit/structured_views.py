@@ -3,6 +3,8 @@
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from models.errors import InputError
 from ui.desktop.credit.structured_tabs import show_column
@@ -18,6 +20,8 @@ from ui.reports.simulations import SIMULATIONS, Simulation
 from ui.reports.table import EMPTY, Table
 
 _MAIN_TERMS = 10
+# A splitter scales the sizes that it is given to fit.
+_TALL = 1_000
 
 
 def _form(simulation: Simulation) -> TicketForm:
@@ -28,6 +32,13 @@ def _form(simulation: Simulation) -> TicketForm:
     form.fill({term.key: term.example for term in simulation.terms})
     form.setFixedWidth(form.minimumWidth() * 2 // 3)
     return form
+
+
+def _beside(grid: Grid, chart: QWidget, percent: int) -> QWidget:
+    pair = row(grid, chart, owner=(holder := QWidget()))
+    pair.setStretch(0, percent)
+    pair.setStretch(1, 100 - percent)
+    return holder
 
 
 class SimulationView(Pane):
@@ -41,12 +52,10 @@ class SimulationView(Pane):
         self.again.hide()
         self.bars = BarChart()
         self.outputs = [self.figures, self.detail, self.chart, self.bars]
-        top, bottom = row(self.figures, self.chart), row(self.detail, self.bars)
-        results = stack(top, bottom)
-        for place, (pair, share) in enumerate(((top, 6), (bottom, 10))):
-            pair.setStretch(0, share)
-            pair.setStretch(1, 4)
-            results.setStretch(place, 1)
+        results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        results.addWidget(_beside(self.figures, self.chart, 60))
+        results.addWidget(_beside(self.detail, self.bars, 78))
+        results.setSizes([_TALL, _TALL])
         body = row(self.form, results)
         body.setStretch(1, 1)
         foot = row(self.banner, self.again)
