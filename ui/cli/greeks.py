@@ -62,19 +62,15 @@ def greeks(
             continue
         record["notes"] = valuation.book.notes[row]
         if detail or measures:
-            for key, more in _more(
-                value_trades([trade], valuation.market), detail, measures
-            ).items():
+            alone = value_trades([trade], valuation.market)
+            for key, more in _more(alone, detail, measures).items():
                 record[key] = named_values(more) if key == "option" else more.records()
                 if not as_json and len(more):
                     print_table(replace(more, title=f"{trade.id or row + 1}: {more.title}"))
     if as_json:
         print_json(records)
-    fail_if(
-        [f"trade {each['id']}: {each['error']}" for each in records if "error" in each]
-        if ids
-        else inputs.failures
-    )
+    named = [f"trade {each['id']}: {each['error']}" for each in records if "error" in each]
+    fail_if(named if ids else inputs.failures)
 
 
 def _options(valuation: Valuation, ids: Sequence[str]) -> Valuation:
@@ -82,14 +78,10 @@ def _options(valuation: Valuation, ids: Sequence[str]) -> Valuation:
     trades = valuation.book.trades
     if unknown := set(ids) - {trade.id for trade in trades}:
         raise InputError(f"There is no trade {min(unknown)!r}")
-    live = set(option_rows(valuation.book).tolist())
-    chosen = [
-        trade
-        for row, trade in enumerate(trades)
-        if (
-            trade.id in ids if ids else row in live or isinstance(trade, PremiumTrade | Exercisable)
-        )
-    ]
+    if ids:
+        return value_trades([trade for trade in trades if trade.id in ids], valuation.market)
+    live, kinds = set(option_rows(valuation.book).tolist()), (PremiumTrade, Exercisable)
+    chosen = [trade for row, trade in enumerate(trades) if row in live or isinstance(trade, kinds)]
     return value_trades(chosen, valuation.market)
 
 

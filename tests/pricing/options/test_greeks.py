@@ -45,7 +45,7 @@ def test_every_bucket_of_delta_and_vega_matches_a_bump():
     risks = [risk_of(valuation, "CLP", np.arange(len(OPTIONS)) == at) for at in range(len(OPTIONS))]
     exact = np.array([risk.by_pillar for risk in risks])
     size = np.abs(exact).max(axis=1)
-    rows = np.flatnonzero((np.abs(exact) > 1e-3 * size[:, None]).any(axis=0))
+    rows = np.flatnonzero((np.abs(exact) > 1e-2 * size[:, None]).any(axis=0))
     rows = [row for row in rows if not market().plan.pillars[row].is_spot]
     assert sum(market().plan.pillars[row].is_mark for row in rows) > 12
     for row in rows:

@@ -34,6 +34,7 @@ def exercise_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> No
         raise InputError("Record one option at a time")
     record, market = records[0], current_market(desk)
     trade = record.trade
+    in_cash = isinstance(trade, BoughtOption) and trade.delivery != "physical"
     day = Chooser([str(each) for each in reversed(due_days(trade, market))])
     outcome = Chooser([(each, _OUTCOMES[each]) for each in outcomes(trade)])
     cash, reason, echo = LineEdit(), LineEdit(placeholderText="The outcome"), label(role="dim")
@@ -48,19 +49,13 @@ def exercise_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> No
         cash.setPlaceholderText("")
         echo.clear()
         with suppress(InputError):
-            if (
-                isinstance(trade, BoughtOption)
-                and "Cash, from the seller" in fields
-                and cash.isEnabled()
-            ):
+            if isinstance(trade, BoughtOption) and in_cash and cash.isEnabled():
                 due = cash_due(trade, market, outcome.value, parse_date(day.value))
                 cash.setPlaceholderText(trimmed(due, 4))
         with suppress(InputError):
             valuation = priced(after(), market)
-            code, value = (
-                valuation.book.currency(0),
-                number(valuation.npv[0], money_decimals(valuation)),
-            )
+            code = valuation.book.currency(0)
+            value = number(valuation.npv[0], money_decimals(valuation))
             echo.setText(f"The trade is then worth {code} {value} to the desk")
 
     def save() -> None:
@@ -72,7 +67,7 @@ def exercise_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> No
         )
 
     fields: dict[str, QWidget] = {"Exercise date": day, "Outcome": outcome}
-    if getattr(trade, "delivery", "physical") != "physical":
+    if in_cash:
         fields["Cash, from the seller"] = cash
     for signal in (day.currentIndexChanged, outcome.currentIndexChanged, cash.textChanged):
         signal.connect(echo_entry)

@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from models.errors import InputError
+from pricing.arrays import Floats
 from pricing.options.greeks import Measure, greek_map, greeks_of
 from pricing.risk.scenarios import Progress
 from ui.desktop.desk import Desk
@@ -32,8 +33,12 @@ def _map(measure: str, progress: Progress, quotation: Quotation) -> Table:
     return map_table(valuation, greek_map(valuation, cast(Measure, measure), progress))
 
 
-def _scales(title: str) -> list[tuple[float, str]]:
-    return [(1e6, f"{title}, in millions"), (1e3, f"{title}, in thousands"), (1, title)]
+def _shortened(values: Floats, title: str) -> tuple[Floats, str]:
+    """So that the figures fit in their cells."""
+    largest = np.nanmax(np.abs(values), initial=0)
+    if largest >= 1e7:
+        return values / 1e6, f"{title}, in millions"
+    return (values / 1e3, f"{title}, in thousands") if largest >= 1e4 else (values, title)
 
 
 class MapView(Pane):
@@ -64,14 +69,9 @@ class MapView(Pane):
         if table.columns:
             moves, *days = table.columns
             unit = "%" if moves.decimals else " bp"
-            values = np.array([day.values for day in days]).T
-            # Short figures fit in their cells.
-            largest = np.nanmax(np.abs(values), initial=0)
-            size, title = next(
-                each for each in _scales(table.title) if largest >= 10 * each[0] or each[0] == 1
-            )
+            values, title = _shortened(np.array([day.values for day in days]).T, table.title)
             labels = [f"{move:+g}{unit}" if move else "As now" for move in moves.values]
-            self.map.show_map([day.header for day in days], labels, values / size, title)
+            self.map.show_map([day.header for day in days], labels, values, title)
         else:
             self.map.show_map([], [], np.zeros((0, 0)), "" if error else NO_PRICE)
         self.settle(error, list(table.notes))
