@@ -101,6 +101,8 @@ class Cds(_OnCredit):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_order(self.start, self.end)
+        if self.trade_date and isinstance(self.end, date) and self.end <= self.trade_date:
+            raise InputError(f"{self.end} is not after the trade, {self.trade_date}", "end")
         if not self.instrument and self.spread is None:
             raise InputError("give a name, such as CDS-CHILE, or a quoted spread", "instrument")
         if self.left < -1e-9:

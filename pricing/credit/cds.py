@@ -69,7 +69,7 @@ def cds_deal(context: Context, trades: Sequence[Cds], with_paid: bool) -> Deal:
     contracts, slices = Contracts(context, trades), Slices.of(trades)
     coupons = np.array([trade.rate for trade in trades])
     notional = slices.standing(context.today, len(trades))
-    running = (notional != 0) & (contracts.maturity > context.today)
+    running = (notional != 0) & (contracts.maturity > np.maximum(contracts.traded, context.today))
     flows = [
         _premiums(contracts, slices, coupons, with_paid),
         *(_contingent(contracts, running, notional, coupons) if running.any() else ()),
@@ -110,6 +110,8 @@ def _premiums(contracts: Contracts, slices: Slices, coupons: Floats, with_paid: 
     trade, notional = slices.trade[periods.owner], -slices.notional[periods.owner] * periods.share
     earned = np.where(periods.until <= today + 1, periods.fraction, periods.accrued(today + 1))
     per_bp = notional * BASIS_POINT
+    # Once the protection has ended, no coupon is par.
+    running = ~happened[periods.owner] & (contracts.maturity[trade] > today)
     return Flows(
         leg="premium",
         kind="interest",
@@ -119,7 +121,7 @@ def _premiums(contracts: Contracts, slices: Slices, coupons: Floats, with_paid: 
         end=periods.end,
         pay=periods.pay,
         known=per_bp * periods.fraction * coupons[trade],
-        slope=per_bp * periods.fraction,
+        slope=per_bp * periods.fraction * running,
         notional=notional,
         fraction=periods.fraction,
         accrued=per_bp * earned * coupons[trade] * (periods.pay > today),

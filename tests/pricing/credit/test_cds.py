@@ -184,6 +184,7 @@ def test_a_credit_event_leaves_only_its_settlement():
     factor = np.exp(valuation.market.log_discount("USD-SOFR", days(EVENT["settles"])))[0]
     assert valuation.npv[0] == pytest.approx(owed * factor)
     assert valuation.book.notes[0] == ("A credit event awaits its settlement",)
+    assert np.isnan(valuation.par[0])
     (entry,) = diary(valuation, 365)
     assert (iso([entry.day]), entry.net) == ([EVENT["settles"]], pytest.approx(owed))
     assert npv(trade, credit_market("2026-12-02")) == 0
@@ -232,6 +233,7 @@ def test_fallbacks_are_said():
         ({"end": "1M"}, "end: a standard CDS runs for whole quarters"),
         ({"end": "2026-11-05"}, "end: 2026-11-05 is not after the trade"),
         ({"start": "70Y", "end": "70Y"}, "end: is past the limit"),
+        ({"start": "2026-01-05", "end": "2027-06-20", "trade_date": "2028-01-05"}, "end: .* trade"),
         ({"frequency": "28D"}, "frequency: a premium is paid every 1M to 12M"),
         ({"event": {**EVENT, "price": 120}}, "event.price"),
         ({"event": {**EVENT, "settles": "2026-11-01"}}, "event.settles: 2026-11-01 is not after"),
