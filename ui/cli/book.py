@@ -29,7 +29,7 @@ from storage.book.snapshots import load_snapshot, stamp_of
 from storage.files import TradeRow, read_trades, write_trades
 from ui.cli.days import book_or_sample, currency_option, stored_days
 from ui.cli.inputs import DATE, FILE, READING, Inputs, takes, told
-from ui.cli.output import fail_if, json_option, out_option, print_json, show, warn
+from ui.cli.output import fail_if, json_option, out_option, print_json, say, show, warn
 from ui.keeping.trades import cancel, fair_payment, loose_notes, mature, pin_records, vetted
 from ui.reports.blotter import GROUPS, Search, grouped, live_rows, terms_table, with_values
 from ui.reports.days import stored_blotter
@@ -71,7 +71,7 @@ def import_(inputs: Inputs, source: Path, amend: str, dry_run: bool, as_json: bo
         counts = Counter(verdict.fate for verdict in verdicts)
         print_json({fate: counts[fate] for fate in ("new", "amended", "known")})
     else:
-        click.echo(f"{'Would import' if dry_run else 'Imported'}: {import_summary(verdicts)}")
+        say(f"{'Would import' if dry_run else 'Imported'}: {import_summary(verdicts)}")
 
 
 @click.command()

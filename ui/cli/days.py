@@ -25,6 +25,7 @@ from ui.cli.output import (
     out_option,
     print_json,
     print_table,
+    say,
     show,
     warn,
 )
@@ -88,7 +89,7 @@ def snapshot(inputs: Inputs, currency: str | None, as_json: bool) -> None:
         print_json({"date": day.date, **asdict(totals)})
     else:
         places = day.conventions.currencies[totals.currency].decimals
-        click.echo(
+        say(
             f"Stored {day.date}: {totals.trades:,} trades, {totals.currency}"
             f" {number(totals.value, places)}, DV01 {number(totals.dv01, places)}"
             + f", {totals.left_out:,} left out"

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import click
 
+from models.errors import listed
 from storage.files import write_table
+from ui.reports.display import shown
 from ui.reports.table import Table
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
@@ -25,7 +27,7 @@ def _printable(text: str) -> str:
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        click.echo(_printable(message), err=True)
+        click.echo(_printable(shown(message)), err=True)
 
 
 def print_json(body: object) -> None:
@@ -35,14 +37,20 @@ def print_json(body: object) -> None:
 def print_table(table: Table) -> None:
     columns = []
     for column in table.columns:
-        cells = [_printable(column.text(row)) for row in range(len(table))]
+        cells = [_printable(column.displayed(row)) for row in range(len(table))]
         if column.header and (any(cells) or not cells):
-            width = max(map(len, [column.header, *cells]))
-            lines = [column.header, "-" * width, *cells]
+            header = _printable(shown(column.header))
+            width = max(map(len, [header, *cells]))
+            lines = [header, "-" * width, *cells]
             columns.append([c.rjust(width) if column.is_number else c.ljust(width) for c in lines])
-    click.secho(_printable(table.title), bold=True)
+    click.secho(_printable(shown(table.title)), bold=True)
     rows = ("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
-    click.echo("\n".join([*rows, *(f"Note: {_printable(note)}" for note in table.notes), ""]))
+    notes = (_printable(shown(f"Note: {note}")) for note in table.notes)
+    click.echo("\n".join([*rows, *notes, ""]))
+
+
+def say(message: str) -> None:
+    click.echo(_printable(shown(message)))
 
 
 def export(table: Table, out: Path | None) -> None:
@@ -63,6 +71,5 @@ def show(table: Table, as_json: bool, out: Path | None = None) -> None:
 def fail_if(problems: list[str]) -> None:
     """End with status 1, after the results that could be given."""
     if problems:
-        more = [f"... and {len(problems) - 50:,} more"] * (len(problems) > 50)
-        warn(f"Error: {problem}" for problem in problems[:50] + more)
+        warn(listed([_printable(f"Error: {problem}") for problem in problems]).split("\n"))
         raise click.exceptions.Exit(1)
