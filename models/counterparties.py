@@ -33,7 +33,7 @@ Event = Literal[
     "insolvency",
     "dissolution",
     "asset-disposal",
-    "default",
+    "non-payment",
     "cross-default",
     "cross-acceleration",
     "political-risk",

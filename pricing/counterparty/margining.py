@@ -58,7 +58,6 @@ class Call:
 
     counterparty: str
     agreement: Agreement
-    trades: int
     value: float = np.nan
     due: float = np.nan
     # Positive if the counterparty delivers.
@@ -82,7 +81,7 @@ def collateral_calls(
                 try:
                     calls.append(_call(party.name, agreement, covered, market))
                 except InputError as error:
-                    calls.append(Call(party.name, agreement, len(covered), error=str(error)))
+                    calls.append(Call(party.name, agreement, error=str(error)))
     return calls
 
 
@@ -99,6 +98,4 @@ def _call(name: str, agreement: Agreement, trades: Sequence[Trade], market: Mark
     held = float(after_call(agreement, agreement.held, due))
     residual = max(value - held - agreement.initial_margin, 0.0)
     notes = tuple(dict.fromkeys(note for each in valuation.book.notes for note in each))
-    return Call(
-        name, agreement, len(trades), value, due, held - agreement.held, residual, "", notes
-    )
+    return Call(name, agreement, value, due, held - agreement.held, residual, "", notes)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats, Ints, distinct_rows
+from pricing.arrays import Floats, Ints, distinct_rows, sum_by
 from pricing.counterparty.claims import Claims, claims_of
 from pricing.counterparty.diffusion import YEAR
 from pricing.counterparty.options import Option
@@ -14,7 +14,7 @@ from pricing.curves.interpolation import matrix_of
 from pricing.curves.market import Market
 from pricing.dates.days import Days
 from pricing.options.caplet_formulas import Formula
-from pricing.options.smiles import _WithSmile as WithSmile
+from pricing.options.smiles import WithSmile
 from pricing.terms import Model, Payoff, Terms
 
 # Of the options on each day's fixing, one in this many days stands for the rest.
@@ -59,6 +59,10 @@ def lay_option(market: Market, terms: Terms, outer: Claims, first_row: int) -> L
     start, end = _fixing_days([each for _, each in read], pay)
     standing = _sampled(terms, payoff, start) if isinstance(function, Formula) else terms.case
     used, case = np.unique(standing, return_inverse=True)
+    # A sampled case keeps the mean value today of those that it stands for.
+    worth, size = worth_today(market, payoff), np.abs(outer.value)
+    missed = sum_by(case, size * (worth[terms.case] - worth[standing]), len(used))
+    excess = excess[used] + missed / sum_by(case, size, len(used))
     count = len(own_inputs(payoff))
     inputs = first_row + np.arange(count * len(used)).reshape(count, -1)
     claims = []
@@ -73,7 +77,7 @@ def lay_option(market: Market, terms: Terms, outer: Claims, first_row: int) -> L
         inputs,
         tuple(each[used] for each in parameters),
         None if vol is None else vol[used],
-        excess[used],
+        excess,
         today,
         (start[used] - today) / YEAR,
         (end[used] - today) / YEAR,

@@ -60,7 +60,9 @@ def calls_table(calls: Sequence[Call], conventions: Conventions) -> Table:
         numbers("value", "Value", [call.value for call in calls], money, "To the desk"),
         numbers("due", "Balance due", [call.due for call in calls], money, "Past the threshold"),
         numbers("held", "Held", [each.held for each in terms], money, "Negative if posted"),
-        numbers("call", "Call", [c.amount for c in calls], money, "Negative if the desk delivers"),
+        numbers(
+            "call", "To move", [c.amount for c in calls], money, "Negative if the desk delivers"
+        ),
         texts("action", "Action", [_action(call) for call in calls]),
         numbers("initial_margin", "Initial margin", [each.initial_margin for each in terms], money),
         numbers(

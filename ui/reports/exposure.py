@@ -126,7 +126,9 @@ def years_table(found: Exposure) -> Table:
     columns = [
         numbers("year", "Year", np.arange(1, count + 1), 0),
         dates("end", "To", edges[1:]),
-        numbers("default", "Default, %", -100 * np.diff(chance), 3, "The chance in that year"),
+        numbers(
+            "default", "Chance of default, %", -100 * np.diff(chance), 3, "The chance in that year"
+        ),
         *(
             numbers(key, f"{name}, {found.run.currency}", values, money)
             for (key, name), values in zip(ADJUSTMENTS, profile.yearly, strict=False)

@@ -246,10 +246,10 @@ def test_a_cancelled_swap_leaves_nothing_and_a_bermudan_is_named():
 
 
 def test_daily_fixings_are_sampled_and_said_to_be():
-    trade = option("range-accrual", "CLP-ICP", 5, "receive", end="1Y", lower=4, upper=6)
+    trade = option("range-accrual", "CLP-ICP", 5, end="1Y", lower=4, upper=6)
     found = exposed([trade], paths=2)
     today = discounted_paths(found, 1)[0, 0]
-    assert today == pytest.approx(npv(trade, world()), abs=1e-4 * trade.notional)
+    assert today == pytest.approx(npv(trade, world()), abs=1e-8 * trade.notional)
     assert "one a month" in found.run.notes[0]
 
 
