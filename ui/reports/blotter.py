@@ -8,7 +8,6 @@ from datetime import date
 import numpy as np
 
 from models.conventions import Conventions
-from models.credits import CREDIT_PREFIX
 from models.records import Record
 from models.trades import Trade
 from pricing.arrays import Floats, Ints, Mask, sum_by
@@ -28,11 +27,11 @@ def live_rows(records: Sequence[Record]) -> Ints:
 
 
 def subject_of(trade: Trade) -> str:
-    """The instrument; or for a credit trade with none, its names or else its stated spread."""
+    """The instrument; or for a credit trade with none, its first name and how many more."""
     if trade.instrument:
         return trade.instrument
-    if names := dict.fromkeys(getattr(trade, "names", ())):
-        return ", ".join(name.removeprefix(CREDIT_PREFIX) for name in names)
+    if names := list(dict.fromkeys(getattr(trade, "names", ()))):
+        return f"{names[0]} +{len(names) - 1}" if names[1:] else str(names[0])
     return "Quoted spread"
 
 
