@@ -6,7 +6,7 @@ between rows, so a whole book is two sparse matrices, and a new quote changes on
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -29,7 +29,18 @@ class _Solved:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.values = Remembered(model.values)
-        self.derivatives = Remembered(model.derivatives)
+        self.derivatives = Remembered(partial(_finite_derivatives, model))
+
+
+def _finite_derivatives(model: Model, inputs: Floats) -> csr_array:
+    with np.errstate(all="ignore"):
+        slopes = model.derivatives(inputs)
+    slopes = slopes if isinstance(slopes, csr_array) else csr_array(slopes)
+    if np.isfinite(slopes.data).all():
+        return slopes
+    # A case with no value belongs to a trade that is reported, and counts for nothing.
+    finite = np.nan_to_num(slopes.data, posinf=0, neginf=0)
+    return csr_array((finite, slopes.indices, slopes.indptr), slopes.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +63,11 @@ class _Payoffs:
 
     def slopes(self, terms: Floats) -> csr_array:
         """Of each case, by each input."""
-        with np.errstate(all="ignore"):
-            slopes = csr_array(self.solved.derivatives(self.inputs @ terms))
-        # A case with no value belongs to a trade that is reported, and counts for nothing.
-        return csr_array(
-            (np.nan_to_num(slopes.data, posinf=0, neginf=0), slopes.indices, slopes.indptr),
-            slopes.shape,
-        )
+        return self.solved.derivatives(self.inputs @ terms)
+
+    @cached_property
+    def by_term(self) -> csr_array:
+        return self.inputs.T.tocsr()
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +134,9 @@ class Evaluator:
         through = np.zeros(len(terms))
         for payoffs, factors, slopes in self._links(nodes, terms):
             by_case = sum_by(payoffs.case, amounts[payoffs.columns] * factors, slopes.shape[0])
-            through += (by_case @ slopes) @ payoffs.inputs
+            # By hand, since scipy makes a transposed matrix for each product from the left.
+            pushed = np.repeat(by_case, np.diff(slopes.indptr)) * slopes.data
+            through += payoffs.by_term @ sum_by(slopes.indices, pushed, slopes.shape[1])
         return self.reader.back(nodes, self._exponents_by_point @ ((amounts + through) * terms))
 
     def jacobian(self, nodes: Floats, amounts: csr_array) -> Floats:

@@ -83,6 +83,10 @@ class _OffSurface:
     rows: Ints
     weights: csr_array
 
+    @cached_property
+    def by_fitted(self) -> csr_array:
+        return self.weights.T.tocsr()
+
 
 @dataclass(frozen=True, eq=False)
 class Reader:
@@ -130,7 +134,7 @@ class Reader:
             return by_point @ self.jacobian(nodes)
         by_node = self._by_node @ by_point
         for part in self.surfaces:
-            by_node += (by_point @ part.weights) @ part.fitter.jacobian(nodes)
+            by_node += part.fitter.back(nodes, part.by_fitted @ by_point)
         return by_node
 
     def along(self, nodes: Floats, direction: Floats) -> Floats:
@@ -139,7 +143,7 @@ class Reader:
             return self.jacobian(nodes) @ direction
         moves = self.on_logs @ direction
         for part in self.surfaces:
-            moves += part.weights @ (part.fitter.jacobian(nodes) @ direction)
+            moves += part.weights @ part.fitter.along(nodes, direction)
         return moves
 
     @cached_property

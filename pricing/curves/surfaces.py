@@ -85,9 +85,34 @@ class Fitter:
     def jacobian(self, nodes: Floats) -> csr_array:
         return self._jacobian(*self.given(nodes), nodes[self._curve_nodes], len(nodes))
 
+    def back(self, nodes: Floats, by_log: Floats) -> Floats:
+        """`by_log @ jacobian`. The inputs' own Jacobian would cost more than the fit."""
+        (by_input, by_level), rates = self._slopes(*self.given(nodes)), self.evaluator
+        by_node, curves = np.zeros(len(nodes)), nodes[: rates.grid.size]
+        amounts = self._by_term @ (by_log @ by_input)
+        by_node[: len(curves)] = rates.gradient(curves, self._terms(curves), amounts)
+        by_node[self.slot] = by_log @ by_level
+        return by_node
+
+    def along(self, nodes: Floats, direction: Floats) -> Floats:
+        """`jacobian @ direction`, likewise."""
+        (by_input, by_level), rates = self._slopes(*self.given(nodes)), self.evaluator
+        curves = nodes[: rates.grid.size]
+        moves = rates.along(curves, self._terms(curves), direction[: len(curves)])
+        return by_input @ moves + by_level @ direction[self.slot]
+
     def given(self, nodes: Floats) -> tuple[Floats, Floats]:
         """The surface's inputs, and the levels of its marks."""
-        return self.evaluator.values(nodes[: self.evaluator.grid.size]), nodes[self.slot]
+        terms = self._terms(nodes[: self.evaluator.grid.size])
+        return self.evaluator.kernel.amounts @ terms, nodes[self.slot]
+
+    @cached_property
+    def _terms(self) -> Remembered[Floats]:
+        return Remembered(self.evaluator.terms)
+
+    @cached_property
+    def _by_term(self) -> csr_array:
+        return self.evaluator.kernel.amounts.T.tocsr()
 
     @cached_property
     def _curve_nodes(self) -> Ints:
@@ -108,17 +133,25 @@ class Fitter:
         return Remembered(fit)
 
     @cached_property
+    def _slopes(self) -> Remembered[tuple[Floats, Floats]]:
+        def slopes(inputs: Floats, levels: Floats) -> tuple[Floats, Floats]:
+            if isinstance(logs := self._fit(inputs, levels), InputError):
+                return np.zeros((self.size, len(inputs))), np.zeros((self.size, len(levels)))
+            with np.errstate(all="ignore"):
+                return self.surface.slopes(inputs, levels, logs)
+
+        return Remembered(slopes)
+
+    @cached_property
     def _jacobian(self) -> Remembered[csr_array]:
         def jacobian(inputs: Floats, levels: Floats, read: Floats, size: int) -> csr_array:
-            dense, logs = np.zeros((self.size, size)), self._fit(inputs, levels)
-            if not isinstance(logs, InputError):
-                with np.errstate(all="ignore"):
-                    by_input, dense[:, self.slot] = self.surface.slopes(inputs, levels, logs)
-                if len(read):
-                    nodes = np.zeros(self.evaluator.grid.size)
-                    nodes[self._curve_nodes] = read
-                    by_node = self.evaluator.jacobian(nodes, self.evaluator.kernel.amounts)
-                    dense[:, : len(nodes)] = by_input @ by_node
+            dense = np.zeros((self.size, size))
+            by_input, dense[:, self.slot] = self._slopes(inputs, levels)
+            if len(read):
+                nodes = np.zeros(self.evaluator.grid.size)
+                nodes[self._curve_nodes] = read
+                by_node = self.evaluator.jacobian(nodes, self.evaluator.kernel.amounts)
+                dense[:, : len(nodes)] = by_input @ by_node
             return csr_array(dense)
 
         return Remembered(jacobian)

@@ -206,7 +206,7 @@ class Ticket(Pane):
 
     def _edited(self, key: str) -> None:
         texts = self.form.texts
-        if key == "instrument":
+        if key == "instrument" and any(k.startswith((*LEGS, "fx")) for k in texts):
             # Terms of the legs belonged to the old instrument.
             self.form.fill(
                 {k: text for k, text in texts.items() if not k.startswith((*LEGS, "fx"))}
