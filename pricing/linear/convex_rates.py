@@ -57,7 +57,10 @@ def convex_interest(
         else:
             growth, tenor = arrears_inputs(context, leg, begins[rows])
             payoff = smile.payoff(in_arrears, ([growth],), (root, tenor))
-        remarks += [Remark.note(note, open_[np.isin(case, its)]) for note, its in smile.notes]
+        # A rate that fixes today takes nothing from its volatility.
+        remarks += [
+            Remark.note(note, open_[np.isin(case, its[root[its] > 0])]) for note, its in smile.notes
+        ]
         amount = (periods.notional * periods.fraction)[open_]
         projected.append(Terms(open_, amount, payoff=payoff, case=case))
     return replace(

@@ -378,12 +378,13 @@ def test_arbitrage_is_warned_of(name, text, said):
 
 
 def test_every_bundled_grid_fits():
-    texts = {"cap": "2Y=30 3Y@4=31 3Y=30", "swaption": SMILE.replace("=8", "=3"), "fx": FX}
+    smile = "1Yx5Y=30 1Yx5Y@-50bp=31 1Yx5Y@+50bp=30.5"
+    texts = {"cap": "2Y=30 3Y@4=31 3Y=30", "swaption": smile, "fx": FX}
     grids = "".join(f"{name} {texts[rule.kind]}\n" for name, rule in CONVENTIONS.vols.items())
     market = market_from(DAY, WORLD + grids)
     for name in CONVENTIONS.vols:
         fitted = fitted_grid(market, name)
-        assert fitted.repriced == pytest.approx(fitted.levels, abs=0.5), name
+        assert fitted.repriced == pytest.approx(fitted.levels, abs=0.1), name
 
 
 def test_the_sample_fits_without_arbitrage():
