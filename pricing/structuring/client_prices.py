@@ -13,6 +13,7 @@ from pricing.valuation import Valuation
 
 # A solved level is dealt, and printed, to this many decimals.
 DEALT_DECIMALS = 6
+_PAID = ("premium", "upfront")
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,19 @@ def client_prices(valuation: Valuation, margin: Margin) -> ClientPrices:
     )
 
 
+def dealt_level(trade: Trade, market: Market, key: str) -> float:
+    """A solved term as it is dealt. An amount to be paid is in whole cents or pesos."""
+    conventions = market.context.conventions
+    paid_in = conventions.currencies.get(trade.currency(conventions)) if key in _PAID else None
+    return float(round(getattr(trade, key), paid_in.decimals if paid_in else DEALT_DECIMALS))
+
+
 def dealt(trade: Trade, market: Market, solved: str = "") -> Trade:
     """The trade as it would be booked. What was `solved` for, and a market `fx`, are rounded."""
     if solved == "notional":
         trade = trade.scaled(round(trade.notional, DEALT_DECIMALS) / trade.notional)
     elif solved:
-        trade = trade.but(**{solved: round(getattr(trade, solved), DEALT_DECIMALS)})
+        trade = trade.but(**{solved: dealt_level(trade, market, solved)})
     pinned = pin(trade, market)
     if isinstance(pinned, Swap) and pinned.fx and pinned.fx != getattr(trade, "fx", None):
         return pinned.but(fx=round(pinned.fx, DEALT_DECIMALS))

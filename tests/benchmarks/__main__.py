@@ -5,9 +5,18 @@ from pathlib import Path
 
 import click
 
-from tests.benchmarks import scale, sofr, window
+from tests.benchmarks import cds, exposure, history, options, scale, sofr, tranche, window
 
 _TARGETS = {"tick": (50, 300), "ladder": (1_000, 7_000), "load": (4, 20)}
+_OTHERS = options, cds, tranche, exposure, history
+
+
+def _verdict(work):
+    ours = f"Pizarra {work.ours * 1e3:,.1f} ms"
+    if work.theirs is None:
+        return f"{ours}, with no peer; at most {work.target * 1e3:,.0f} ms"
+    ratio = f"ratio {work.theirs / work.ours:,.1f}, at least {work.target:,g}"
+    return f"QuantLib {work.theirs * 1e3:,.1f} ms, {ours}: {ratio}"
 
 
 def _desk_figures():
@@ -35,11 +44,14 @@ def bench(quick, as_json):
     """Run the same work in Pizarra and QuantLib, check the answers, and print the ratios."""
     seconds, gaps, scaled = sofr.compare(quick)
     ratios = {work: theirs / ours for work, (theirs, ours) in seconds.items()}
+    others = [each for module in _OTHERS for each in module.compare(quick)]
+    ratios |= {each.key: each.theirs / each.ours for each in others if each.theirs}
     desk = {} if quick else _desk_figures()
     if as_json:
         times = {
             work: {"quantlib": theirs, "pizarra": ours} for work, (theirs, ours) in seconds.items()
         }
+        times |= {c.key: {"quantlib": c.theirs, "pizarra": c.ours, "note": c.note} for c in others}
         figures = {key: value for key, (_, value) in desk.items()}
         click.echo(json.dumps(ratios | {"seconds": times, "note": scaled} | gaps | figures))
         return
@@ -53,6 +65,8 @@ def bench(quick, as_json):
     values, ladder = gaps.values()
     click.echo(f"Values agree to USD {values:.0e}; the ladder, to {ladder:.0e} of its top bucket.")
     click.echo(scaled, nl=bool(scaled))
+    for each in others:
+        click.echo(f"\n{each.title}\n  {_verdict(each)}\n  {each.note}".rstrip())
     if desk:
         click.echo("\nA mixed book of 10,000 on the illustrative market")
     for name, value in desk.values():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from models.errors import InputError
 from models.records import Payment, Record
@@ -13,7 +13,7 @@ from pricing.curves.market import Market
 from storage.book.trades import unwind, versions
 from ui.desktop.counterparties.studies import ChargeLine, charging
 from ui.desktop.desk import Desk
-from ui.desktop.widgets.basics import Chooser, label, row, stack
+from ui.desktop.widgets.basics import Chooser, LineEdit, label, row, stack
 from ui.desktop.widgets.dialogs import Form
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.trades import cancel, fair_payment, mature
@@ -42,7 +42,7 @@ def saving(desk: Desk, news: str, write: Callable[[], object]) -> None:
 
 
 def cancel_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:
-    reason, name = QLineEdit(), _named(records)
+    reason, name = LineEdit(), _named(records)
 
     def save() -> None:
         saving(desk, f"Cancelled {name}", lambda: cancel(desk.book, records, reason.text()))
@@ -54,12 +54,12 @@ def cancel_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> Non
         {"Reason": reason},
         save,
         about,
-        f"Cancel {name}".replace("&", "&&"),
+        f"Cancel {name}",
     ).ask()
 
 
 def mature_trades(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None:
-    reason, name, market = QLineEdit("Matured"), _named(records), current_market(desk)
+    reason, name, market = LineEdit("Matured"), _named(records), current_market(desk)
 
     def save() -> None:
         saving(desk, f"Matured {name}", lambda: mature(desk.book, records, market, reason.text()))
@@ -72,7 +72,7 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
     if len(records) > 1:
         raise InputError("Unwind one trade at a time: each has its own cash")
     record, conventions, today = records[0], desk.inputs.conventions, desk.inputs.quotes.date
-    percent, cash, day, reason = QLineEdit("100"), QLineEdit(), QLineEdit(str(today)), QLineEdit()
+    percent, cash, day, reason = LineEdit("100"), LineEdit(), LineEdit(str(today)), LineEdit()
     currency = Chooser([code for code, rule in conventions.currencies.items() if not rule.paid_in])
     own = record.trade.currency(conventions)
     if own in conventions.currencies:

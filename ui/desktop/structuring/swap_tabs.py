@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit
-
 from models.errors import InputError
 from models.swaps import Swap
 from pricing.counterparty.charges import Change
@@ -15,7 +13,17 @@ from ui.desktop.counterparties.studies import ChargeLine, charging
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
-from ui.desktop.widgets.basics import STRETCH, Chooser, button, label, restyle, row, stack, tipped
+from ui.desktop.widgets.basics import (
+    STRETCH,
+    Chooser,
+    LineEdit,
+    button,
+    label,
+    restyle,
+    row,
+    stack,
+    tipped,
+)
 from ui.desktop.widgets.grid import Grid
 from ui.reports import structuring as reports
 from ui.reports.table import EMPTY, Table
@@ -90,7 +98,7 @@ class RecouponView(Pane):
         self.swap: Swap | None = None
         self.by = Chooser(_RESETS, "The term that changes, to leave the swap worth nothing", 11)
         self.charge = tipped(
-            QLineEdit(placeholderText="0"),
+            LineEdit(placeholderText="0"),
             "Kept by the desk: bp a year, such as 5bp, or an amount in the trade's currency",
         )
         self.charge.setFixedWidth(70)

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter
+from PySide6.QtWidgets import QHBoxLayout, QSplitter
 
 from models.errors import InputError, MissingFixingError
 from models.records import Record
 from models.trades import Trade
-from pricing.structuring.client_prices import DEALT_DECIMALS, dealt
+from pricing.structuring.client_prices import dealt, dealt_level
 from storage.book.client_quotes import book_client_quote
 from storage.book.trades import add_trades, change
 from ui.desktop.counterparties.ticket_views import Terms, line_watch
@@ -32,7 +32,7 @@ from ui.desktop.tickets.quoting import (
 )
 from ui.desktop.tickets.strip import ResultsStrip
 from ui.desktop.tickets.tabs import TicketTabs
-from ui.desktop.widgets.basics import Chooser, button, label, restyle, row, stack, tipped
+from ui.desktop.widgets.basics import Chooser, LineEdit, button, label, restyle, row, stack, tipped
 from ui.desktop.widgets.dialogs import Form, telling
 from ui.reports.quick_entry import EXAMPLE, read_line
 
@@ -41,6 +41,7 @@ _DRAFT_AFTER_MS = 500
 _LINE_TIP = (
     "A side, a tenor, an instrument and an amount, in any order, then Enter (Ctrl+L comes here).\n"
     "pago 10y uf 500k\nrec 2y3y sofr 25mm @ 3.6\nbuy 3m usdclp 5mm\n"
+    "buy 5y camara cap 10bn @ 5.5\n"
     "pay 10y uf/usd 500k german +5bp csa:none vs Client name"
 )
 
@@ -81,16 +82,16 @@ class Ticket(Pane):
         self._start_afresh()
 
     def _head(self) -> QHBoxLayout:
-        self.line = tipped(QLineEdit(placeholderText=f"Type a deal: {EXAMPLE}"), _LINE_TIP)
+        self.line = tipped(LineEdit(placeholderText=f"Type a deal: {EXAMPLE}"), _LINE_TIP)
         self.line.returnPressed.connect(self._read_line)
         self.presets = Chooser(
             [("", "Presets"), *self.kind.presets], "Start from a standard deal", width=6
         )
         self.presets.activated.connect(self._preset_picked)
-        self.unknown = Chooser([*self.kind.unknowns.items(), ("", "Value")], "The term to work out")
+        self.unknown = Chooser(tip="The term to work out")
         self.unknown.currentIndexChanged.connect(self._unknown_picked)
         self.margin = tipped(
-            QLineEdit(placeholderText="0"), "What the desk earns: 5bp, or an amount such as 20mm"
+            LineEdit(placeholderText="0"), "What the desk earns: 5bp, or an amount such as 20mm"
         )
         self.margin.setFixedWidth(70)
         self.margin.textEdited.connect(self._changed)
@@ -118,7 +119,9 @@ class Ticket(Pane):
             "Next", lambda: self.show_trades(self.queue), "Leave this one for the next that waits"
         )
         self.amend = button("Amend…", self._amend, "Save these terms as a new version")
-        self.book = button("Book", self.book_it, "Save as a new trade (Ctrl+Enter)", "primary")
+        self.book = button(
+            "Book trade", self.book_it, "Save as a new trade (Ctrl+Enter)", "primary"
+        )
         foot = row(self.strip, self.about, self.estimate, self.skip, self.amend, self.book)
         foot.setStretch(0, 1)
         return foot
@@ -156,7 +159,7 @@ class Ticket(Pane):
         )
         self.about.setText(state or entry.client_quote)
         self.amend.setVisible(record is not None and record.status == "live")
-        self.book.setText("Book as new" if record else "Book")
+        self.book.setText("Book as new" if record else "Book trade")
         restyle(self.book, "role", "" if record else "primary")
         self.skip.setVisible(bool(self.queue))
         self.skip.setText(f"Next ({len(self.queue)})")
@@ -194,11 +197,9 @@ class Ticket(Pane):
 
     def _unknown_picked(self) -> None:
         """What was solved for stays as a term, and the new unknown is emptied."""
-        if self._solved and self.quotation:
-            self.form.put(
-                self._solved,
-                as_text(round(getattr(self.quotation.trade, self._solved), DEALT_DECIMALS)),
-            )
+        if self._solved and (quoted := self.quotation):
+            level = dealt_level(quoted.trade, quoted.market, self._solved)
+            self.form.put(self._solved, as_text(level))
         self._solved = self.unknown.value
         if self._solved:
             self.form.put(self._solved, "")
@@ -218,6 +219,10 @@ class Ticket(Pane):
         self._changed()
 
     def _changed(self) -> None:
+        keys = self.kind.keys_of(self.form.texts.get("product", ""))
+        unknowns = {key: name for key, name in self.kind.unknowns.items() if key in keys}
+        self._solved = self._solved if self._solved in unknowns else ""
+        self.unknown.offer([*unknowns.items(), ("", "Value")])
         with QSignalBlocker(self.unknown):
             self.unknown.choose(self._solved)
         self._books_when_priced = False
@@ -298,7 +303,7 @@ class Ticket(Pane):
             self._saved(record, f"Booked {record.id}")
 
     def _amend(self) -> None:
-        record, work, reason = self.record, self.dealt(), QLineEdit()
+        record, work, reason = self.record, self.dealt(), LineEdit()
         if record and work and not self.is_stale:
 
             def save() -> None:

@@ -13,6 +13,7 @@ from models.trades import Trade
 from pricing.curves.market import Market
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.measures import annuity_pv01
+from pricing.structuring.client_prices import dealt_level
 from pricing.structuring.solving import Margin, margin_in_bp, priced, solve
 from ui.desktop.tickets.fields import Figures, TicketKind
 from ui.reports.display import own_form
@@ -102,7 +103,8 @@ def quote(kind: TicketKind, entry: Entry, market: Market) -> Quotation:
     risk = risk_of(valuation)
     echo = kind.echo(valuation)
     if entry.unknown:
-        solved = trimmed(getattr(trade, entry.unknown), 6, 2)
+        level = dealt_level(trade, market, entry.unknown)
+        solved = trimmed(level, 6, 2 * (abs(level) < 1e3))
         echo[f"{entry.unknown} hint"] = echo.get(f"{entry.unknown} solved", solved)
     figures = kind.figures(risk, _figures(risk))
     return Quotation(trade, risk, figures, echo, list(valuation.book.notes[0]), margin)

@@ -19,6 +19,7 @@ from ui.desktop.tickets.client_quotes import SavedQuotesView
 from ui.desktop.tickets.fields import TicketKind
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
 from ui.desktop.tickets.term_sheet import TermSheetView
+from ui.desktop.widgets.basics import Tabs
 from ui.reports.quoting import client_table
 from ui.reports.table import Table
 from ui.reports.trades import collateral_table, compact_flows
@@ -44,7 +45,7 @@ class _Page(Page):
         self.built()
 
 
-class TicketTabs(QTabWidget):
+class TicketTabs(Tabs):
     def __init__(
         self,
         desk: Desk,
@@ -84,7 +85,7 @@ class TicketTabs(QTabWidget):
         groups["Term sheet"] = groups.pop("Term sheet")
         self.pages: dict[str, tuple[QTabWidget, _Page]] = {}
         for name, group in groups.items():
-            inner = QTabWidget(tabPosition=QTabWidget.TabPosition.South, tabBarAutoHide=True)
+            inner = Tabs(tabPosition=QTabWidget.TabPosition.South, tabBarAutoHide=True)
             for title, make in group.items():
                 if title not in kind.without:
                     self.pages[title] = inner, _Page(make)
