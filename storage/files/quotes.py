@@ -206,7 +206,7 @@ def _quote(
     if isinstance(rule, VolatilityRule) and cells.keys() & {"tenor", "expiry"}:
         dated = {key: day_in(key) for key in _DATED[1:] if is_date(cells.get(key, ""))}
         terms["tenor"] = cell_tenor(rule, {**cells, **dated})
-    elif "across" in cells:
+    elif "across" in cells and not isinstance(rule, VolatilityRule):
         raise InputError("only a volatility grid is quoted as a matrix", "instrument")
     elif "tenor" in cells:
         tenor = cells["tenor"]
