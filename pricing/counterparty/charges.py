@@ -10,8 +10,10 @@ from models.counterparties import Counterparty
 from models.errors import InputError
 from models.trades import Trade
 from pricing.arrays import Floats
+from pricing.counterparty.add_ons import add_ons_of
 from pricing.counterparty.exposures import Profile, Run, alternatives
 from pricing.counterparty.planning import Study
+from pricing.counterparty.positions import why_left_out
 from pricing.curves.market import Market
 from pricing.structuring.solving import Margin, basis_point, priced, solve
 
@@ -19,6 +21,10 @@ from pricing.structuring.solving import Margin, basis_point, priced, solve
 _STEP = 1e-3
 # Values that differ by less than this share of that step are the same.
 _SAME = 1e-7
+
+
+class NotSimulatedError(InputError):
+    """The product has no charge, through no fault of the input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,7 @@ def charge_of(
 ) -> Change:
     """What `trade` adds to those that are `kept`, over what another would `instead`. It is also
     what is released when the trade ends, or gives way to that other."""
+    _require_simulated(party, trade, study)
     run = alternatives(party, kept, [[instead] if instead else [], [trade]], study)
     return _change(run, 0, 1, trade, study.market)
 
@@ -94,6 +101,7 @@ def credit_quote(
 ) -> CreditQuote:
     """The charge depends on the level that carries it, so two levels share the paths with the
     trade as it stands, and the price is the one whose value pays for its own charge."""
+    _require_simulated(party, trade, study)
     market, valuation = study.market, priced(trade, study.market)
     per_bp = float(valuation.slope[0] * basis_point(valuation)) if key == "rate" else np.nan
     earned = margin.size * per_bp if margin.in_bp and margin.size else margin.size
@@ -123,6 +131,17 @@ def price_key(trade: Trade, solved: str = "") -> str:
     if solved and solved != "notional":
         return solved
     return "premium" if "premium" in trade.UNKNOWNS and hasattr(trade, "premium") else "rate"
+
+
+def _require_simulated(party: Counterparty, trade: Trade, study: Study) -> None:
+    if why_left_out(trade):
+        valuation = priced(trade, study.market)
+        code = party.currency or valuation.book.currency(0)
+        usage = add_ons_of(valuation, study.add_ons, code).usage[0]
+        raise NotSimulatedError(
+            f"A {trade.product} is not simulated, so it has no XVA."
+            f" By its add-on it uses {code} {usage:,.0f} of line"
+        )
 
 
 def _change(run: Run, before: int, after: int, trade: Trade, market: Market) -> Change:

@@ -194,7 +194,7 @@ def alternatives(
     views = [View(np.isin(owner, (-1, at))) for at in range(len(choices))]
     run = _run(party, [*kept, *offered], views, study)
     if run.plan.left_out[-len(offered) :].any():
-        raise InputError(f"There is no credit charge: a {offered[0].product} is not simulated")
+        raise InputError(f"No trade can be simulated: {names_of(offered[:1])}")
     return run
 
 

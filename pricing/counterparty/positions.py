@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from models import cds, structured_credit
 from models.exercisable import OnSwap
+from models.forwards import Future
 from models.swaps import Swap
 from models.trades import Trade
 from pricing.arrays import Ints
@@ -24,7 +26,8 @@ from pricing.terms import Payoff, Terms
 
 # Each is followed by the trades that it is about.
 _MARGINED = "Left out, as futures are settled every day"
-_UNMODELLED = "Left out, as credit derivatives are not simulated"
+_ON_CREDIT = "Left out, as credit derivatives are not simulated"
+_UNMODELLED = "Left out, as their models are not simulated"
 _OPTIONS = "Options revalued at today's volatility for their strike"
 _SAMPLED = "Daily fixings approximated by one a month"
 _CMS = "CMS rates approximated with today's convexity adjustment"
@@ -46,7 +49,7 @@ class Positions:
             model = trades[batch.rows[0]]
             on_swap = isinstance(model, OnSwap) and getattr(model, "delivery", "") != "cash"
             flows = [each for each in batch.deal.flows if not (on_swap and each.kind == "option")]
-            if reason := _refusal(flows, market):
+            if reason := _refusal(model, flows):
                 self.left_out[batch.rows] = True
                 self.remarks[reason].update(batch.rows.tolist())
                 continue
@@ -113,16 +116,18 @@ class Positions:
         return replace(claims, row=rows, value=claims.value * rate)
 
 
-def _refusal(deal: Sequence[Flows], market: Market) -> str:
-    for flows in deal:
-        if flows.kind == "future":
-            return _MARGINED
-        for terms in flows.undiscounted():
-            sources = {source for factor in terms.factors for source, _ in factor.curve.weights}
-            on_survival = sources & set(market.context.surfaces)
-            if on_survival or not isinstance(terms.payoff, Payoff | None):
-                return _UNMODELLED
-    return ""
+def why_left_out(trade: Trade) -> str:
+    """Empty if it is simulated."""
+    if isinstance(trade, Future):
+        return _MARGINED
+    return _ON_CREDIT if trade.product in {*cds.PRODUCTS, *structured_credit.PRODUCTS} else ""
+
+
+def _refusal(trade: Trade, deal: Sequence[Flows]) -> str:
+    """A model that is not known here must never pass for a multiplier of one."""
+    models = (terms.payoff for flows in deal for terms in flows.undiscounted())
+    unknown = any(not isinstance(model, Payoff | None) for model in models)
+    return why_left_out(trade) or (_UNMODELLED if unknown else "")
 
 
 def _swap_rate(floating: Any, annuity: Any, adjustment: Any) -> Any:

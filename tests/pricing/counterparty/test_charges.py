@@ -212,7 +212,7 @@ def test_what_is_left_out_is_named():
     assert named == {"X (future)", "C (cds)", "Old (swap)"}
     with pytest.raises(InputError, match=r"No trade can be simulated: C \(cds\)"):
         exposed([cds], paths=2)
-    with pytest.raises(InputError, match="cds is not simulated"):
+    with pytest.raises(InputError, match=r"cds is not simulated.*add-on it uses USD"):
         charge_of(client(), [PAYER], cds, study(paths=2))
 
 

@@ -250,7 +250,7 @@ def test_daily_fixings_are_sampled_and_said_to_be():
     found = exposed([trade], paths=2)
     today = discounted_paths(found, 1)[0, 0]
     assert today == pytest.approx(npv(trade, world()), abs=1e-8 * trade.notional)
-    assert "one a month" in found.run.notes[0]
+    assert "Daily fixings approximated by one a month: range-accrual" in found.run.notes
 
 
 def test_a_cms_leg_moves_with_its_swap_rate():

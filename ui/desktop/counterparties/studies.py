@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer
 
 from models.errors import InputError
 from models.trades import Trade
-from pricing.counterparty.charges import Change, charge_of
+from pricing.counterparty.charges import Change, NotSimulatedError, charge_of
 from pricing.counterparty.planning import Study
 from pricing.curves.market import Market
 from storage.book.database import BookFile
@@ -105,7 +105,8 @@ class ChargeLine(Pane):
         self._say(change, self._words(change))
 
     def fail(self, error: InputError) -> None:
-        self._say(None, Said(f"No credit charge: {error}"))
+        expected = isinstance(error, NotSimulatedError)
+        self._say(None, Said(str(error) if expected else f"No credit charge: {error}"))
 
     def _say(self, change: Change | None, said: Said) -> None:
         self.change = change

@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from models.errors import InputError
-from pricing.counterparty.charges import Change, CreditQuote, credit_quote, price_key
+from pricing.counterparty.charges import (
+    Change,
+    CreditQuote,
+    NotSimulatedError,
+    credit_quote,
+    price_key,
+)
 from pricing.counterparty.planning import Study
 from pricing.structuring.client_prices import DEALT_DECIMALS
 from storage.book.counterparties import load_counterparties
@@ -86,8 +92,9 @@ class ChargeView(Pane):
         self.take.setEnabled(False)
 
     def fail(self, error: InputError) -> None:
-        self.grid.empty = ""
-        self._show(None, error)
+        expected = isinstance(error, NotSimulatedError)
+        self.grid.empty = str(error) if expected else ""
+        self._show(None, "" if expected else error)
 
     def _show(self, quote: CreditQuote | None, error: object = "") -> None:
         self.quote = quote
