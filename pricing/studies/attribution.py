@@ -98,7 +98,7 @@ def split_variance(
             weights = np.repeat(weights, [len(parts), 1])
         if len(weights) != len(moves):
             raise InputError(
-                f"give two, for the basis and the par rate, or all {len(moves)} of the factors'",
+                f"give two, for the basis and the par rate, or {len(moves)}: one a factor",
                 "sensitivities",
             )
         changes = np.array([each.values for each in moves])

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.conventions import QUOTED_COLLATERAL, Conventions, SwapRule
 from models.legs import FIXED
+from models.tenors import contract_month
 from pricing.arrays import Floats
 from pricing.curves.constructions import basis_link
 from pricing.curves.pillars import FORWARD_CLEARANCE
@@ -77,7 +78,13 @@ class Quoted:
         if not names:
             return None
         enough = _MOST_DAYS * max(map(self._days_quoted, names))
-        swaps, rates = self.swaps(next(name for name in names if self._days_quoted(name) >= enough))
+        name = next(name for name in names if self._days_quoted(name) >= enough)
+        rule, (tenors, rates) = self.conventions.swaps[name], self.quotes(name)
+        codes = self.history.instruments[name] if rule.futures == "imm" else {}
+        futures = {code: month for code in codes if (month := contract_month(code))}
+        rates = np.hstack([rates, 100 - self.history.block(name, list(futures))])
+        days, contracts = self.history.days, list(futures.values())
+        swaps = Swaps.of(self.conventions, rule, days, tenors, ~np.isnan(rates), contracts)
         return swaps.bootstrap(rates)
 
     def chains(self, curve: str, passed: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
@@ -115,7 +122,8 @@ class Quoted:
         )
         if not name or self.dollar is None:
             return None
-        pair, tenors, days = pairs[name], self.history.terms(name), self.history.days
+        pair, tenors = self.history.pair(name, pairs[name]), self.history.terms(name)
+        days = self.history.days
         start, end = spans_of(self.conventions, pair, tenors, days)
         premium = premia(pair, self.history.block(name, tenors), self.history.spot(name))
         length = np.where(end > start[:, None], end - start[:, None], np.nan)

@@ -82,6 +82,11 @@ class QuoteHistory:
         found = [tenor for tenor in self.instruments.get(instrument, ()) if is_term(tenor)]
         return sorted(found, key=lambda tenor: years_to(tenor, self.days[-1:])[0])
 
+    def pair(self, name: str, rule: FxRule) -> FxRule:
+        """The pair as it settles here, where its spot rate is quoted for another day."""
+        lags = [SPOTS[tenor] for tenor in self.instruments[name] if tenor in SPOTS]
+        return rule if not lags or lags[0] is None else rule.but(spot_lag=lags[0])
+
     def spot(self, pair: str) -> Floats:
         found = np.full(len(self.days), np.nan)
         for tenor, column in self.instruments.get(pair, {}).items():

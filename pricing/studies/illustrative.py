@@ -65,7 +65,7 @@ class _Paths:
 
     def curve(self, name: str, size: float, years: Floats, shared: float = 0.0) -> Floats:
         """Days by tenors: a level, which the shortest tenors feel less, and a slope."""
-        level, slope = self.walk(name, size, shared), self.walk(f"{name} slope", size / 2)
+        level, slope = self.walk(name, size, shared), self.walk(f"{name}/slope", size / 2)
         return np.outer(level, 1 - 0.7 * np.exp(-years)) + np.outer(slope, 1 - np.exp(-years / 7))
 
     def rates(self, currency: str, years: Floats) -> Floats:
@@ -179,8 +179,8 @@ def _indexed(
 def _through_libor(paths: _Paths, made: dict[QuoteKey, Floats]) -> dict[QuoteKey, Floats]:
     tenors = [tenor for name, tenor in made if name == _DIRECT and (_SOFR, tenor) in made]
     years, early = _years(paths, tenors), np.where(paths.days < paths.split, 1.0, np.nan)
-    threes = 24 + paths.curve("Libor over SOFR", 0.4, years)
-    sixes = 11 + paths.curve("Libor 6M over 3M", 0.2, years)
+    threes = 24 + paths.curve("USD-LIBOR3M", 0.4, years)
+    sixes = 11 + paths.curve("USD-LIBOR6M", 0.2, years)
     found = {}
     for at, tenor in enumerate(tenors):
         direct, sofr = made[_DIRECT, tenor], made[_SOFR, tenor]

@@ -196,7 +196,7 @@ def _implied_moves(
 ) -> Floats:
     """Of the continuous rate by which each forward exceeds spot."""
     history = spans.history
-    start, end = spans_of(conventions, pair, tenors, history.days)
+    start, end = spans_of(conventions, history.pair(name, pair), tenors, history.days)
     length = end - start[:, None]
     years = np.where(length >= _SHORTEST_DAYS, length / 360, np.nan)
     quotes = history.block(name, tenors)

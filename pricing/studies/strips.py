@@ -11,7 +11,7 @@ import numpy as np
 from models.conventions import Conventions, SwapRule
 from pricing.arrays import Floats, Ints, Mask, sum_by
 from pricing.dates.day_counts import year_fraction
-from pricing.dates.days import TABLE_DAYS, Days
+from pricing.dates.days import TABLE_DAYS, Days, third_wednesday
 from pricing.dates.schedules import Schedule, make_schedule
 from pricing.linear.legs import PERCENT
 from pricing.studies.history import ends_of, rolling_of
@@ -96,19 +96,26 @@ class Swaps:
         today: Days,
         tenors: Sequence[str],
         quoted: Mask,
+        contracts: Sequence[tuple[int, int]] = (),
     ) -> "Swaps":
+        """The columns after `tenors` are quarterly futures, by year and month. Each counts as a
+        swap of one period, until that period begins."""
         rolling = rolling_of(conventions, rule)
         start = rolling.calendar.advance(today, rule.spot_lag)
-        unadjusted = ends_of(tenors, start, rolling)
+        months = np.array([12 * (y - 1970) + m - 1 for y, m in contracts], dtype=np.int64)
+        begins, ends = (np.tile(third_wednesday(months + n), (len(today), 1)) for n in (0, 3))
+        starts = np.hstack([np.tile(start[:, None], len(tenors)), begins])
+        unadjusted = np.hstack([ends_of(tenors, start, rolling), ends])
         end = rolling.calendar.adjust(unadjusted, rule.roll)
-        quoted = quoted & (end > start[:, None])
-        single = None
+        quoted = quoted & (end > starts) & (starts >= today[:, None])
+        single = np.broadcast_to(np.arange(end.shape[1]) >= len(tenors), end.shape)
         if rule.single_period_to:
             limit = ends_of([str(rule.single_period_to)], start, rolling)
-            single = (unadjusted <= limit)[quoted]
+            single = single | (unadjusted <= limit)
         frequency = rule.quoted.frequency or rule.frequency
-        starts = start[np.nonzero(quoted)[0]]
-        periods = make_schedule(starts, unadjusted[quoted], frequency, rolling, single)
+        periods = make_schedule(
+            starts[quoted], unadjusted[quoted], frequency, rolling, single[quoted]
+        )
         fraction = year_fraction(periods.start, periods.end, rule.quoted.day_count or "ACT/360")
         pay = rolling.calendar.advance(periods.end, rule.pay_lag)
         return cls(today, quoted, start, end, periods, pay, fraction)

@@ -19,7 +19,7 @@ from storage.book.series import load_series
 from storage.files import read_history, read_quotes
 from ui.cli.inputs import DATE, FILE, READING, TRADES, Inputs, takes, told
 from ui.cli.output import fail_if, json_option, print_json, print_table, report_option, show, warn
-from ui.cli.risk import finish, scoped_risk, scope_options
+from ui.cli.risk import finish, scope_options, scoped_risk
 from ui.keeping.quote_history import SOURCES, import_history, load_history
 from ui.reports.studies.book_var import back_test_figures, failures, var_notes, var_pages
 from ui.reports.studies.page import report_tables

@@ -71,7 +71,7 @@ def test_a_history_of_one_real_market_gives_that_market_s_shortcut(name):
     currency = "MXN" if "mexico" in name else "CLP"
     found = daily_curves(QuoteHistory.of(levels_of([market.quotes])), CONVENTIONS, currency)
     exact = constructions(market, currency)
-    # Within a year, spot dates on two calendars and the futures that only the market reads tell.
+    # Within a year, it tells that swaps and forwards start on different calendars.
     later = exact.days > market.context.today + 360
     assert found.zeros(found.discount)[0, later] == pytest.approx(
         exact.less_basis[later], abs=0.003

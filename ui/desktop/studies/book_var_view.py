@@ -43,7 +43,7 @@ class BookVarView(StudyView):
         self.borrow = tipped(CheckBox("Borrow", checked=usual.borrow), tip)
         self.borrow.toggled.connect(self.follow)
         self.runner = button("Run", self.run, "Work it out on the market and trades on screen")
-        names = label("Conf., %"), label("Window"), label("Horizon"), label("Test")
+        names = label("Conf., %"), label("Window"), label("Horizon"), label("Tested")
         terms = chain(*zip(names, self.fields.values(), strict=True))
         buttons = self.runner, self.importer, self.exporter
         self.lay_out(row(self.shown, self.source, *terms, self.borrow, None, *buttons))

@@ -29,7 +29,7 @@ from ui.reports.table import Table
 _CONSTRUCTIONS = [
     ("basis", "Par less basis"),
     ("funding", "From funding"),
-    ("switch", "One, then the other"),
+    ("switch", "Funding, then basis"),
 ]
 _CHANGES = [("auto", "Usual changes"), ("differences", "Differences"), ("returns", "Returns")]
 
@@ -106,7 +106,7 @@ class RegimesView(StudyView):
         curves = label("Curves"), self.currency, self.construction
         buttons = self.runner, self.importer, self.exporter
         self.lay_out(
-            row(self.shown, self.source, label("Split"), self.split, *curves, None, *buttons),
+            row(self.shown, self.source, label("Era from"), self.split, *curves, None, *buttons),
             row(*(widget for widgets in self._controls.values() for widget in widgets), None),
         )
         for chooser in (self.currency, self.construction, self.tenor, self.changes, self.criterion):

@@ -67,7 +67,7 @@ def var_notes(var: BookVar) -> list[str]:
     if len(held := names[never].tolist()):
         notes.append(f"No history, so their risk is not in the VaR ({len(held):,}): {some(held)}")
     if len(held := names[sometimes & ~never].tolist()):
-        notes.append(f"Held still on the days that they lack ({len(held):,}): {some(held)}")
+        notes.append(f"Held still on days with no quote ({len(held):,}): {some(held)}")
     count = int(np.isfinite(var.results).sum())
     if count * var.tail < 1:
         notes.append(f"{count:,} scenarios are too few for {trimmed(terms.confidence)}% confidence")
@@ -76,7 +76,9 @@ def var_notes(var: BookVar) -> list[str]:
     if var.label:
         notes.append(ILLUSTRATIVE)
     if len(lent := names[borrowed.any(axis=1)].tolist()):
-        notes.append(f"Moved as other tenors did, where they lack ({len(lent):,}): {some(lent)}")
+        notes.append(
+            f"Following other tenors for want of a move of their own ({len(lent):,}): {some(lent)}"
+        )
     if gaps := [f"{to_date(first)}/{to_date(last)}" for first, last in moves.gaps]:
         notes.append(f"Moves across gaps in the history, left out ({len(gaps):,}): {some(gaps, 2)}")
     if var.risk.market.context.today - moves.last[-1] > 14:

@@ -122,7 +122,7 @@ def paired_page(study: Regimes, _: Progress) -> Page:
     alike = [each for each in study.others if each.unit == main.unit or study.terms.series[1:]]
     if not alike:
         raise InputError("A paired test needs a second series. Choose one")
-    caption = f"{title_of(study, main)} less {title_of(study, alike[0])}"
+    caption = f"{title_of(study, main)} − {title_of(study, alike[0])}"
     return _gap_page(f"Paired t test: {caption}", main.less(alike[0]), study.split, caption)
 
 
