@@ -33,7 +33,7 @@ def _history():
 
 def _var(quick):
     terms, history = trade_terms(SWAPS), _history()
-    held, sampled = (1_000, 5) if quick else (SWAPS, 40)
+    held, sampled = (500, 5) if quick else (SWAPS, 20)
     ours, theirs = Ours(terms), Theirs(terms[:held])
 
     def whole(_):

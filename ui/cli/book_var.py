@@ -20,7 +20,7 @@ from storage.files import read_history, read_quotes
 from ui.cli.inputs import DATE, FILE, READING, TRADES, Inputs, takes, told
 from ui.cli.output import fail_if, json_option, print_json, print_table, report_option, show, warn
 from ui.cli.risk import finish, scope_options, scoped_risk
-from ui.keeping.quote_history import SOURCES, import_history, load_history
+from ui.keeping.quote_history import SAMPLE_TERMS, SOURCES, import_history, load_history
 from ui.reports.studies.book_var import back_test_figures, failures, var_notes, var_pages
 from ui.reports.studies.page import report_tables
 from ui.reports.studies.regimes import PARTS, refused_table, regime_pages, series_table
@@ -85,10 +85,11 @@ def book_var_command(
     """VaR and expected shortfall, by full revaluation under past moves of the quotes."""
     if save and not (history_file and inputs.db):
         raise click.UsageError("--save needs --history and --db")
-    terms = VarTerms.of(_given({key: given.pop(key) for key in VarTerms.model_fields}))
     if not (history_file or source or inputs.db):
         # Made-up moves must never meet a user's own quotes unasked.
         history_file, source = inputs.quotes_file, None if inputs.quotes_file else "illustrative"
+    usual = SAMPLE_TERMS if source == "illustrative" else VarTerms()
+    terms = usual.but(**_given({key: given.pop(key) for key in VarTerms.model_fields}))
     risk = scoped_risk(inputs, **given)
     if save and history_file and inputs.book:
         days = told(

@@ -7,6 +7,7 @@ from typing import Literal
 from models.conventions import Conventions
 from models.errors import InputError
 from models.quotes import Quotes
+from models.studies import VarTerms
 from pricing.studies.history import QuoteHistory
 from pricing.studies.illustrative import illustrative_history
 from storage.book.database import BookFile
@@ -19,6 +20,8 @@ SOURCES: Mapping[Source, str] = {
     "snapshots": "Stored days",
     "illustrative": "Illustrative",
 }
+# Each scenario refits the sample's many surfaces, so it starts with fewer.
+SAMPLE_TERMS = VarTerms(window=200, backtest=50)
 
 
 def load_history(book: BookFile | None, source: str, conventions: Conventions) -> QuoteHistory:

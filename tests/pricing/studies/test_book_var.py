@@ -58,7 +58,7 @@ def rebuilt(market, sizes):
 @pytest.fixture(scope="module")
 def sample():
     market = market_of(ILLUSTRATIVE.quotes(CONVENTIONS)[-1], ILLUSTRATIVE.fixings(CONVENTIONS))
-    terms = {"window": 20, "backtest": 0, "horizon": 10, "confidence": 90}
+    terms = {"window": 10, "backtest": 0, "horizon": 20, "confidence": 80}
     return var_of(ILLUSTRATIVE.trades(), market, illustrative(), "CLP", **terms)
 
 
@@ -80,7 +80,7 @@ def test_contributions_add_up_and_first_order_explains_most(sample):
     assert sample.by_trade.sum(axis=1) == pytest.approx(whole)
     assert sample.by_curve.sum(axis=1) == pytest.approx(whole)
     assert np.corrcoef(sum(sample.first_order.values()), sample.results)[0, 1] > 0.995
-    assert sample.histogram[0].sum() == 20
+    assert sample.histogram[0].sum() == 10
 
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)

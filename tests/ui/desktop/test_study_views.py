@@ -27,11 +27,11 @@ def test_the_studies_of_the_sample(window, settle, tmp_path, monkeypatch):
     assert view.banner.text() == "Cancelled"
     enter(view.fields["confidence"], "0.99")
     assert view.banner.text().startswith("confidence") and not len(view.grid.table)
-    enter(view.fields["backtest"], "5")
-    enter(view.fields["window"], "20")
+    enter(view.fields["backtest"], "2")
+    enter(view.fields["window"], "8")
     enter(view.fields["confidence"], "95")
     settle(window)
-    assert "In 95% of 20 moves" in view.findings.text() and "illustrative" in view.banner.text()
+    assert "In 95% of 8 moves" in view.findings.text() and "illustrative" in view.banner.text()
     answer = view.result
     for key in TITLES:
         view.shown.choose(key)

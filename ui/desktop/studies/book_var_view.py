@@ -15,7 +15,7 @@ from ui.desktop.studies.exporting import export_report
 from ui.desktop.studies.study_view import StudyView
 from ui.desktop.widgets.basics import CheckBox, button, label, row, tipped
 from ui.keeping.days import fill_sample_days
-from ui.keeping.quote_history import load_history
+from ui.keeping.quote_history import SAMPLE_TERMS, load_history
 from ui.reports.shorthand import parse_number
 from ui.reports.studies.book_var import TITLES, var_pages
 from ui.reports.studies.page import Page, report_tables
@@ -32,7 +32,7 @@ class BookVarView(StudyView):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, list(TITLES.items()))
         self.shown.setMinimumContentsLength(9)
-        usual = VarTerms()
+        usual = self._usual_terms()
         self.fields = {
             "confidence": self.entry(f"{usual.confidence:g}", "The confidence level", 4),
             "window": self.entry(str(usual.window), "The number of past moves", 4),
@@ -47,6 +47,17 @@ class BookVarView(StudyView):
         terms = chain(*zip(names, self.fields.values(), strict=True))
         buttons = self.runner, self.importer, self.exporter
         self.lay_out(row(self.shown, self.source, *terms, self.borrow, None, *buttons))
+        desk.opened.connect(self._reset_sizes)
+
+    def _reset_sizes(self) -> None:
+        """The sample's short window must not pass to a user's own book unasked."""
+        usual = self._usual_terms()
+        for key in ("window", "backtest"):
+            self.fields[key].setText(text := str(getattr(usual, key)))
+            self.fields[key].setProperty("entered", text)
+
+    def _usual_terms(self) -> VarTerms:
+        return SAMPLE_TERMS if self.source.value == "illustrative" else VarTerms()
 
     def terms(self) -> VarTerms:
         given = {}
