@@ -26,6 +26,7 @@ from tests.outside import agrees
 from tests.pricing.markets import COMDER, overlaid, real_market
 from tests.pricing.studies.histories import chilean, illustrative, quotes_on, typed
 from tests.support import CONVENTIONS, csv_rows, market_of, shared
+from ui.reports.studies.regimes import regime_page
 
 THESIS = "Valdovinos (2020)"
 _EXACT = {"calendar": [], "spot_lag": 0, "frequency": "180D", "single_period_to": "540D"}
@@ -107,6 +108,15 @@ def test_days_that_fail_are_named():
     assert np.isfinite(found.zeros(found.discount)).sum(axis=1).tolist() == [3, 0, 2, 0, 0]
     with pytest.raises(InputError, match="CLP-FUNDING"):
         _ = found.from_funding
+
+
+def test_forwards_alone_give_a_basis_that_is_flat_beyond_them():
+    history = typed(d20250602="CLP-ICP 1Y=5 5Y=5\nUSD-SOFR 1Y=4\nUSDCLP SPOT=950 1Y=5")
+    study = Regimes(history, CONVENTIONS, RegimeTerms())
+    years = 365 / 360
+    onshore = (950 / 955 * (1 + 0.05 * years) - 1) / years
+    assert study.curves.basis[0] == pytest.approx([1e4 * (onshore - 0.04)] * 2, abs=0.01)
+    assert "flat past the last forward" in regime_page(study, "curves").table.notes[0]
 
 
 def test_real_yields_extend_the_funding_curve_with_inflation_that_moves_to_its_target():

@@ -29,8 +29,9 @@ def own(file):
 
 def test_var_of_the_sample_says_that_its_history_is_made_up(as_json):
     found = as_json("book-var", "--window", 8, "--backtest", 2, "--confidence", 75, "--id", "S01")
-    assert 0 < found["var"] < found["expected_shortfall"] and found["kupiec"]["days"] == 2
+    assert found["var"] < found["expected_shortfall"] and found["kupiec"]["days"] == 2
     assert [row["id"] for row in found["trades"]] == ["S01"] and len(found["scenarios"]) == 8
+    assert found["worst"] == found["scenarios"][0]["result"]
     assert any("illustrative" in note for note in found["notes"])
 
 

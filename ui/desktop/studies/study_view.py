@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from numpy.typing import NDArray
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from models.errors import InputError
@@ -156,7 +155,6 @@ class StudyView(Pane):
             for curve in self.lines.plot.vb.addedItems:
                 if isinstance(curve, pg.PlotCurveItem):
                     curve.setSegmentedLineMode("on")
-            self.lines.plot.getAxis("bottom").setTicks(_month_ticks(days.values))
         else:
             groups, names = (chart[key].values.tolist() for key in ("group", "name"))
             self.bars.show_bars(groups, names, chart["value"].values, chart.title)
@@ -193,15 +191,6 @@ class StudyView(Pane):
         else:
             desk.told.emit(f"Importing {path.name}…")
             desk.long_engine.ask("quote history", desk.on_book(store), stored, refused)
-
-
-def _month_ticks(days: NDArray[Any]) -> list[list[tuple[int, str]]] | None:
-    """In a narrow chart the date axis names nothing between a few months and a few years."""
-    months = np.arange(*days[[0, -1]].astype("datetime64[M]") + 1)
-    if not 3 <= len(months) <= 48:
-        return None
-    chosen = months[:: len(months) // 5 + 1]
-    return [[(int(month.astype("datetime64[s]").astype(int)), str(month)) for month in chosen]]
 
 
 def _with_answer(

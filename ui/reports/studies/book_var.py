@@ -20,7 +20,8 @@ TITLES = {
     "backtest": "Back-test",
     "quotes": "Quotes' history",
 }
-_BARS = 16
+# At most so many bars, and none under this share of the tallest.
+_BARS, _SLIGHT = 16, 0.005
 _CROSS = "Non-linear effects"
 _ZONES = {
     "green": "The Basel traffic light is green.",
@@ -137,7 +138,8 @@ def _parts(var: BookVar, parts: Floats) -> list[Column]:
 def _ranked(var: BookVar, table: Table, key: str, caption: str) -> Page:
     table = table.where(np.argsort(-table["expected_shortfall"].values, kind="stable"))
     names, parts = table[key].values, table["expected_shortfall"].values
-    drawn = np.sort(np.argsort(-np.abs(parts))[:_BARS])
+    largest = np.argsort(-np.abs(parts))[:_BARS]
+    drawn = np.sort(largest[np.abs(parts[largest]) >= _SLIGHT * np.abs(parts).max()])
     groups = ["Adds risk" if part >= 0 else "Hedges" for part in parts[drawn]]
     finding = f"{names[0]} adds most to the expected shortfall: {_money(var, parts[0])}."
     return Page(table, [finding], _bars(caption, groups, list(names[drawn]), parts[drawn]))

@@ -27,6 +27,8 @@ def curve_notes(study: Regimes) -> list[str]:
     notes = [f"Days with no curve, left out ({len(days):,}): {some(days)}"] if days else []
     if not curves.has_basis:
         notes.append("The history has no currency basis, so it has no curve under USD collateral")
+    elif not curves.chains:
+        notes.append("The history has no basis swaps, so the basis is flat past the last forward")
     elif bare := curves.days_without_forwards:
         notes.append(f"Days with no forwards, whose short basis is the first swap's: {bare:,}")
     return notes
