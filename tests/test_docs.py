@@ -30,8 +30,8 @@ def test_every_command_and_trade_key_is_documented():
     keys = {key for model in (*PRODUCTS.values(), LegTerms) for key in model.model_fields}
     manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     quoted = set(re.findall(r"`(?:\./run )?([a-z_-]+)[` ]", manual))
-    commands = [name for name in pizarra.list_commands(None) if pizarra.get_command(None, name)]
-    assert {*keys, *PRODUCTS, *commands} - quoted == set()
+    assert {*keys, *PRODUCTS} - quoted == set()
+    assert set(pizarra.list_commands(None)) <= set(re.findall(r"`([a-z-]+)[` ]", COMMANDS))
 
 
 def test_links_between_pages_lead_somewhere():

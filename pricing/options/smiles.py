@@ -65,7 +65,6 @@ class WithSmile:
         return self.function(vol, shift, *own, *rest[: self.parameters])
 
 
-_WithSmile = WithSmile
 
 
 class Smiles(Surface):

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from models.errors import InputError
+from ui.reports.display import LANGUAGE_NAMES, NUMBER_FORMS, Display, choose, shown
 
 _MODULES = {
     "window": ["window"],
@@ -39,7 +40,7 @@ class _Commands(click.Group):
         if cmd_name not in _HOMES:
             return None
         found = vars(import_module(f"ui.cli.{_HOMES[cmd_name]}")).values()
-        return next((c for c in found if isinstance(c, click.Command) and c.name == cmd_name), None)
+        return next(c for c in found if isinstance(c, click.Command) and c.name == cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         # Reading a large book makes millions of objects and no cycles worth looking for.
@@ -49,7 +50,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise click.ClickException(f"{error}{_choices(error)}") from None
+            raise click.ClickException(shown(f"{error}{_choices(error)}")) from None
 
 
 def _choices(error: InputError) -> str:
@@ -64,11 +65,24 @@ def _choices(error: InputError) -> str:
     cls=_Commands, invoke_without_command=True, context_settings={"max_content_width": 100}
 )
 @click.version_option(package_name="pizarra")
+@click.option(
+    "--language",
+    type=click.Choice(list(LANGUAGE_NAMES)),
+    default="en",
+    help="Of a command's tables and messages.",
+)
+@click.option(
+    "--numbers",
+    type=click.Choice(list(NUMBER_FORMS)),
+    default="point",
+    help="The decimal mark of its tables and of typed shorthand.",
+)
 @click.pass_context
-def pizarra(ctx: click.Context) -> None:
+def pizarra(ctx: click.Context, language: str, numbers: str) -> None:
     """A pricer for Latin American rates desks. With no command, opens the window.
 
     With no files named, a command uses the bundled illustrative sample."""
+    choose(Display(language, numbers))
     for stream in (sys.stdout, sys.stderr):
         # A console that lacks a character should not stop a report.
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")

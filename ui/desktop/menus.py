@@ -143,7 +143,7 @@ class Menus:
         for theme in THEMES:
             action(menu, f"{theme.capitalize()} theme", partial(window.set_theme, theme))
         # Named in both, so that it is found from either.
-        languages = menu.addMenu("Language / Idioma")
+        languages = menu.addMenu(shown("Language / Idioma"))
         for key, choices in (("language", LANGUAGE_NAMES), ("numbers", NUMBER_FORMS)):
             for value, name in choices.items():
                 entry = languages.addAction(name, partial(window.set_display, key, value))

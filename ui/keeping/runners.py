@@ -65,7 +65,8 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client  # noqa: PLC0415
     except ImportError:
-        raise InputError("needs Dask: pip install 'pizarra[cluster]'", "cluster") from None
+        advice = 'needs Dask: in Pizarra\'s folder, run pip install ".[cluster]"'
+        raise InputError(advice, "cluster") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
