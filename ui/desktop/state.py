@@ -38,6 +38,10 @@ class Holdings:
     def trades(self) -> tuple[Trade, ...]:
         return tuple(record.trade for record in self.records if record.status == "live")
 
+    @cached_property
+    def counterparties(self) -> list[str]:
+        return sorted({record.trade.counterparty for record in self.records} - {""})
+
 
 @dataclass(frozen=True)
 class Inputs:

@@ -51,7 +51,7 @@ _FACTOR = Field(
 )
 _EVENT = (
     Field("event.date", "Credit event", tip="Its date. Credit curves records one on every trade"),
-    Field("event.price", "Its final price, %", parse_number),
+    Field("event.price", "Its final price, %", parse_number, tip="Of par, as the auction sets it"),
     Field("event.settles", "Its settlement", tip="The day that protection is paid"),
 )
 _STANDARD = {"side": "buy", "notional": "10mm", "rate": "100", "end": "5y"}
@@ -82,7 +82,13 @@ CDS = TicketKind(
             tip="Clean, and positive when the buyer pays. The accrued premium is rebated with it",
             hint="None",
         ),
-        Field("recovery", "Recovery, %", parse_number, hint="The name's"),
+        Field(
+            "recovery",
+            "Recovery, %",
+            parse_number,
+            hint="The name's",
+            tip="Of the notional, after a default",
+        ),
         *PARTY,
     ),
     more_fields=(
@@ -93,7 +99,12 @@ CDS = TicketKind(
             choices=[("", "Standard"), "1M", "3M", "6M", "1Y"],
             tip="With one, the contract keeps its own dates and accrues from its start",
         ),
-        Field("upfront_date", "Upfront date", hint="Cash settlement"),
+        Field(
+            "upfront_date",
+            "Upfront date",
+            hint="Cash settlement",
+            tip="The day that the upfront is paid",
+        ),
         Field(
             "amortisation",
             "Amortisation",
@@ -150,7 +161,7 @@ OPTION = TicketKind(
         NOTIONAL,
         Field("expiry", "Expiry", tip="A date, or a tenor such as 3m"),
         replace(_MATURITY, tip="A date, or the standard tenor of a contract dealt on the expiry"),
-        Field("rate", "Strike, bp", parse_number),
+        Field("rate", "Strike, bp", parse_number, tip="The spread that the buyer may deal at"),
         Field("vol", "Volatility, %", parse_number, tip="Lognormal, of the forward spread"),
         Field(
             "knock_out",
@@ -162,7 +173,12 @@ OPTION = TicketKind(
         *PARTY,
     ),
     more_fields=(
-        Field("premium_date", "Premium date", hint="Cash settlement"),
+        Field(
+            "premium_date",
+            "Premium date",
+            hint="Cash settlement",
+            tip="The day that the premium is paid",
+        ),
         Field("exercised", "Exercised", choices=[("", "Not said"), *YES]),
         _FACTOR,
         *_EVENT,

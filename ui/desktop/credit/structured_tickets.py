@@ -57,7 +57,13 @@ _LAYER = (
 _SPREAD = Field(
     "spread", "Stated spread, bp", parse_number, tip="In place of the curve", hint="The market's"
 )
-_RECOVERY = Field("recovery", "Recovery, %", parse_number, hint="The curve's, or 40")
+_RECOVERY = Field(
+    "recovery",
+    "Recovery, %",
+    parse_number,
+    hint="The curve's, or 40",
+    tip="Of the notional, after a default",
+)
 _POOL = (
     Field("instrument", "One curve", tip="In place of the names"),
     Field("spreads", "Spreads, bp", _NUMBERS, tip="One a name, such as 50 80 10x120", wide=True),
@@ -137,7 +143,7 @@ BASKET = TicketKind(
         BUY,
         NOTIONAL,
         replace(END, tip="A date, or a standard CDS tenor such as 5y"),
-        Field("rate", "Running spread", parse_number),
+        Field("rate", "Running spread", parse_number, tip="In bp a year, paid by the buyer"),
         Field("upfront", "Upfront", parse_amount, tip="Received by the desk", hint="0"),
         *_LAYER,
         _SPREAD,
@@ -146,7 +152,7 @@ BASKET = TicketKind(
     more_fields=(
         *_POOL,
         replace(START, tip="A date, or a tenor from tomorrow", hint="Tomorrow"),
-        Field("upfront_date", "Upfront date", hint="Usual"),
+        Field("upfront_date", "Upfront date", hint="Usual", tip="The day that the upfront is paid"),
         *RECORD,
     ),
     presets=presets.BASKET,
@@ -212,7 +218,9 @@ def _linked_echo(valuation: Valuation) -> dict[str, str]:
 
 
 _REFERENCE = Field("reference_name", "Reference name", tip="A quoted curve, such as CDS-CHILE")
-_DEFAULTED = Field("default_date", "Defaulted on", hint="No default")
+_DEFAULTED = Field(
+    "default_date", "Defaulted on", hint="No default", tip="The day of the credit event"
+)
 _SWAP_TERMS, _SWAP_REST = CCS.fields[:7], CCS.fields[7:]
 
 VANISHING = replace(

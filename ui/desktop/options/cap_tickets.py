@@ -4,17 +4,17 @@ from dataclasses import replace
 
 from pricing.options.cap_periods import lay_out
 from pricing.options.cap_views import strip_of
-from pricing.options.premium_quotes import premium_quote
 from pricing.risk.ladder import Risk
 from pricing.valuation import Valuation
 from ui.desktop.options import cap_presets
 from ui.desktop.options.cap_fields import CLOSING, MORE, OPENING, level
 from ui.desktop.options.cap_tabs import CAPLETS, CLIENT_PRICE, PARTS, PayoffView
 from ui.desktop.options.greek_views import GREEK_VIEWS
+from ui.desktop.options.strip_figures import option_figures
 from ui.desktop.tickets.echoes import common_echo
 from ui.desktop.tickets.fields import Field, Figures, TicketKind, TicketViews
 from ui.reports.caps import money_decimals
-from ui.reports.table import number, trimmed
+from ui.reports.table import trimmed
 
 # What `rate` is, by product.
 _RATES = {
@@ -53,30 +53,10 @@ def _echo(valuation: Valuation) -> dict[str, str]:
 
 
 def _figures(risk: Risk, usual: Figures) -> Figures:
-    valuation = risk.valuation
-    quote, decimals = premium_quote(valuation), money_decimals(valuation)
-    mid: Figures = {
-        "mid": (
-            "Mid premium",
-            number(quote.options, decimals),
-            "Today's value to the buyer, before any premium",
-        ),
-        "percent": ("% of notional", number(quote.percent(quote.options), 4), "The mid premium"),
-        "running": (
-            "Running, bp",
-            number(quote.running(quote.options), 2),
-            "The mid premium, paid each period",
-        ),
-    }
-    margin = (*usual["margin"], "The value to the desk, in bp a year")
-    par = {"par": usual["par"]} if usual["par"][1] else {}
-    if not strip_of(valuation).IS_ONE_OPTION:
-        mid = par | {"mid": mid["mid"]}
-    risks = {"dv01": usual["dv01"]}
-    if vega := sum(risk.by_surface.values()):
-        tip = "The change in value if every quoted volatility rises by 1 of its unit"
-        risks["vega"] = "Vega", number(vega, decimals), tip
-    return {"npv": usual["npv"], **mid, "margin": margin, **risks}
+    prices = (
+        ("mid", "percent", "running") if strip_of(risk.valuation).IS_ONE_OPTION else ("par", "mid")
+    )
+    return option_figures(risk, usual, *prices, "margin", "dv01")
 
 
 def _views(first: TicketViews) -> TicketViews:

@@ -15,6 +15,7 @@ from ui.desktop.options import swaption_presets
 from ui.desktop.options.cap_fields import PREMIUM, level
 from ui.desktop.options.cap_tabs import CLIENT_PRICE
 from ui.desktop.options.greek_views import GREEK_VIEWS
+from ui.desktop.options.strip_figures import option_figures, vega_figure
 from ui.desktop.options.swaption_tabs import DATES, OPTION, PARTS, ExpiryPayoffView
 from ui.desktop.tickets import common
 from ui.desktop.tickets.common import BUY, END, NOTIONAL, PARTY, RECORD, START, VOLATILITY, named
@@ -71,27 +72,25 @@ def _fx_echo(valuation: Valuation) -> dict[str, str]:
     )
 
 
-def _figures(risk: Risk, usual: Figures) -> Figures:
-    valuation, trade = risk.valuation, risk.valuation.book.trades[0]
-    value, money = options_value(valuation), money_decimals(valuation)
-    if isinstance(trade, CallableSwap):
-        option = "Option", number(value, money), "Today's value of the right, to the desk"
-        return {key: usual[key] for key in ("npv", "par", "margin", "dv01")} | {"option": option}
-    tip = "Today's value to the buyer, before any premium"
-    figures = {"npv": usual["npv"], "mid": ("Mid premium", number(trade.sign * value, money), tip)}
-    if isinstance(trade, FxOption):
-        first, (position, _) = trade.instrument[:3], fx_positions(valuation)
-        per_unit = number(trade.sign * value / trade.notional, 4)
-        return figures | {
-            "per_unit": (f"Per {first}", per_unit, "The mid premium"),
-            "delta": (f"Delta, {first}", number(position[0], 0), "The amount that it behaves like"),
-        }
-    percent = number(100 * trade.sign * value / trade.notional, 4)
-    return figures | {
-        "percent": ("% of notional", percent, "The mid premium"),
-        "margin": (*usual["margin"], "The value to the desk, in bp a year"),
-        "dv01": usual["dv01"],
-    }
+def _swaption_figures(risk: Risk, usual: Figures) -> Figures:
+    return option_figures(risk, usual, "mid", "percent", "running", "margin", "dv01")
+
+
+def _callable_figures(risk: Risk, usual: Figures) -> Figures:
+    value = number(options_value(risk.valuation), money_decimals(risk.valuation))
+    option: Figures = {"option": ("Option", value, "Today's value of the right, to the desk")}
+    return (
+        {key: usual[key] for key in ("npv", "par", "margin", "dv01")} | option | vega_figure(risk)
+    )
+
+
+def _fx_figures(risk: Risk, usual: Figures) -> Figures:
+    first, (position, _) = (
+        risk.valuation.book.trades[0].instrument[:3],
+        fx_positions(risk.valuation),
+    )
+    delta = f"Delta, {first}", number(position[0], 0), "The amount that it behaves like"
+    return option_figures(risk, usual, "mid", "percent") | {"delta": delta}
 
 
 def _of_swap(*keys: str) -> list[Field]:
@@ -215,7 +214,7 @@ SWAPTION = TicketKind(
         "floor_rate": "Receiver's strike",
     },
     views=_BOUGHT_VIEWS,
-    figures=_figures,
+    figures=_swaption_figures,
     first_view="Option",
     first_unknown="premium",
     seeds={"rate": 5.0, "floor_rate": 4.0},
@@ -269,7 +268,7 @@ CALLABLE = TicketKind(
     echo=_swaption_echo,
     unknowns={"rate": "Rate", "other_rate": "Other leg", "upfront": "Upfront"},
     views=_VIEWS,
-    figures=_figures,
+    figures=_callable_figures,
     first_view="Option",
     seeds={"rate": 5.0},
 )
@@ -285,7 +284,9 @@ FX_OPTION = TicketKind(
         Field("right", "Right", choices=named(("call", "put")), tip="On the pair's first currency"),
         NOTIONAL,
         _EXPIRY,
-        Field("rate", "Strike", parse_level),
+        Field(
+            "rate", "Strike", parse_level, tip="In the pair's second currency, for one of its first"
+        ),
         PREMIUM[0],
         replace(VOLATILITY[0], tip="In % a year"),
         common.SETTLEMENT,
@@ -303,7 +304,7 @@ FX_OPTION = TicketKind(
     echo=_fx_echo,
     unknowns={"premium": "Premium", "rate": "Strike"},
     views=_BOUGHT_VIEWS,
-    figures=_figures,
+    figures=_fx_figures,
     first_view="Option",
     first_unknown="premium",
 )

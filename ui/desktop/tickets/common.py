@@ -58,7 +58,12 @@ START = Field(
 )
 END = Field("end", "End", tip="A date, or a tenor from the start such as 5y, 18m or 13x1")
 PARTY = (
-    Field("counterparty", "Counterparty", wide=True),
+    Field(
+        "counterparty",
+        "Counterparty",
+        wide=True,
+        tip="As it is stored in the Counterparties pane, to see its credit line here",
+    ),
     Field("collateral", "Collateral", choices=_collaterals),
 )
 BUY = Field("side", "Side", choices=named(("buy", "sell")), tip="The desk's side")
@@ -77,9 +82,9 @@ RECORD = (
         tip="The rest is discounted as with no collateral",
         hint="100",
     ),
-    Field("book", "Book"),
-    Field("id", "Id", hint="The next free one"),
-    Field("trade_date", "Trade date", hint="The market's"),
+    Field("book", "Book", tip="A name to group trades by"),
+    Field("id", "Id", hint="The next free one", tip="Unique in the book"),
+    Field("trade_date", "Trade date", hint="The market's", tip="The day that it is dealt"),
 )
 
 AMORTISATION = Field(
@@ -94,6 +99,7 @@ AMORTISATION = Field(
     ],
 )
 FREQUENCIES = (USUAL, "28D", "1M", "3M", "6M", "1Y", ("once", "Once"))
+VOL_TYPES = {"normal": "Normal, bp", "lognormal": "Lognormal, %"}
 VOLATILITY = (
     Field(
         "vol",
@@ -102,6 +108,12 @@ VOLATILITY = (
         tip="bp a year if normal, % if lognormal",
         hint="The market's",
     ),
-    Field("vol_type", "Its type", choices=[("", "Normal, bp"), ("lognormal", "Lognormal, %")]),
-    Field("shift", "Its shift, %", parse_number, hint="0"),
+    Field("vol_type", "Its type", choices=[USUAL, *VOL_TYPES.items()]),
+    Field(
+        "shift",
+        "Its shift, %",
+        parse_number,
+        hint="0",
+        tip="Added to the rate under a lognormal volatility",
+    ),
 )

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
+from PySide6.QtCore import QSignalBlocker, QStringListModel, Qt, Signal
+from PySide6.QtWidgets import QCompleter, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
 from models.conventions import Conventions
 from models.errors import InputError
@@ -95,6 +95,18 @@ class TicketForm(QScrollArea):
             if isinstance(editor, Chooser):
                 choices = self._fields[key].choices
                 editor.offer(choices(conventions) if callable(choices) else choices)
+
+    def suggest(self, key: str, names: Sequence[str]) -> None:
+        """Complete what is typed in a field from `names`."""
+        if isinstance(editor := self.editors.get(key), QLineEdit):
+            if editor.completer() is None:
+                completer = QCompleter(QStringListModel(editor), editor)
+                completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+                completer.setFilterMode(Qt.MatchFlag.MatchContains)
+                editor.setCompleter(completer)
+            model = editor.completer().model()
+            if isinstance(model, QStringListModel) and model.stringList() != names:
+                model.setStringList(names)
 
     @property
     def texts(self) -> dict[str, str]:

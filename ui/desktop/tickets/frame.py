@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QSplitter
 
+from models.credits import is_credit_name
 from models.errors import InputError, MissingFixingError
 from models.records import Record
 from models.trades import Trade
@@ -246,6 +247,9 @@ class Ticket(Pane):
 
     def refresh(self) -> None:
         market, entry = self.desk.market, self.entry
+        self.form.suggest("counterparty", self.desk.inputs.holdings.counterparties)
+        surfaces = market.context.surfaces if market else {}
+        self.form.suggest("instrument", sorted(filter(is_credit_name, surfaces)))
 
         def work() -> Quotation:
             if market is None:

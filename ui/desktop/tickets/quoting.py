@@ -10,11 +10,13 @@ from models.errors import InputError
 from models.products import flat_terms, make_trade
 from models.records import Record
 from models.trades import Trade
+from models.volatility import StatedVolatility
 from pricing.curves.market import Market
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.measures import annuity_pv01
 from pricing.structuring.client_prices import dealt_level
 from pricing.structuring.solving import Margin, margin_in_bp, priced, solve
+from ui.desktop.tickets.common import VOL_TYPES
 from ui.desktop.tickets.fields import Figures, TicketKind
 from ui.reports.display import own_form
 from ui.reports.quick_entry import Line
@@ -102,6 +104,8 @@ def quote(kind: TicketKind, entry: Entry, market: Market) -> Quotation:
     valuation = priced(trade, market)
     risk = risk_of(valuation)
     echo = kind.echo(valuation)
+    if isinstance(trade, StatedVolatility):
+        echo["vol_type"] = VOL_TYPES[trade.vol_type]
     if entry.unknown:
         level = dealt_level(trade, market, entry.unknown)
         solved = trimmed(level, 6, 2 * (abs(level) < 1e3))

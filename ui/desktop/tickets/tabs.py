@@ -79,14 +79,16 @@ class TicketTabs(Tabs):
             "XVA": {"Credit charge": partial(ChargeView, desk, source, terms)},
             "Term sheet": {"Term sheet": partial(TermSheetView, desk, dealt)},
         }
+        usual = set(groups)
         for name, own in kind.views.items():
             made = {title: partial(view, desk, source) for title, view in own.items()}
             groups[name] = groups.get(name, {}) | made
-        groups["Term sheet"] = groups.pop("Term sheet")
+        # A product's own tabs come first.
+        order = sorted(groups, key=lambda name: name in usual)
         self.pages: dict[str, tuple[QTabWidget, _Page]] = {}
-        for name, group in groups.items():
+        for name in order:
             inner = Tabs(tabPosition=QTabWidget.TabPosition.South, tabBarAutoHide=True)
-            for title, make in group.items():
+            for title, make in groups[name].items():
                 if title not in kind.without:
                     self.pages[title] = inner, _Page(make)
                     inner.addTab(self.pages[title][1], title)
