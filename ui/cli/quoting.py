@@ -41,7 +41,7 @@ def _quoted(valuation: Valuation, margin: solving.Margin) -> tuple[Table, dict[s
     "--for",
     "unknown",
     type=click.Choice([*solving.UNKNOWNS, "value"]),
-    help="Else the rate, or the premium of a lone option; nothing if the line gives a rate.",
+    help="Else the rate, a lone option's premium, or what the line leaves open.",
 )
 @click.option("--margin", help="What the desk earns: 5bp, or an amount such as 20mm.")
 @click.option("--trades-out", type=FILE, help="Write the solved trades, ready to import.")
@@ -62,7 +62,7 @@ def solve(
         raise click.UsageError("--save needs --db")
     typed = read_line(line, inputs.conventions) if line else None
     rows = [TradeRow("", "the line", typed.trade, None)] if typed else inputs.rows
-    unknown = unknown or ("value" if typed and typed.has_rate else None)
+    unknown = unknown or (typed.unknown or "value" if typed else None)
     target = solving.Margin(*parse_margin(margin or (typed.margin if typed else "")))
     market = inputs.market if typed else inputs.valuation.market
     records: list[dict[str, Any]] = []

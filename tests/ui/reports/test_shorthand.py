@@ -9,7 +9,7 @@ from storage.files import AmbiguityError, ReadOptions
 from tests.support import CONVENTIONS
 from ui.desktop.tickets.quoting import as_text
 from ui.reports.loan_table import BALANCES, REPAYMENTS, loan_terms
-from ui.reports.quick_entry import read_line
+from ui.reports.quick_entry import EXAMPLES, read_line
 from ui.reports.shorthand import (
     parse_amount,
     parse_level,
@@ -135,7 +135,29 @@ def test_lists_tenors_margins_and_shocks():
 def test_a_line_is_a_deal(line, terms):
     read = read_line(line, CONVENTIONS)
     assert terms.items() <= read.trade.terms().items()
-    assert read.has_rate == ("rate" in terms)
+    assert read.unknown == ("" if "rate" in terms else "rate")
+
+
+@pytest.mark.parametrize(
+    ("line", "terms"),
+    [
+        ("buy 5y cds brazil 10mm", ("buy", "CDS-BRAZIL", 100, None)),
+        ("sell 5y cds sample index 10mm 500bp @ 320", ("sell", "CDS-SAMPLE INDEX", 500, 320)),
+        ("Compro protección Brasil 5a 10mm cupón 25 @ 150,5pb", ("buy", "CDS-BRAZIL", 25, 150.5)),
+        ("vendo cds Perú 5a 10mm", ("sell", "CDS-PERU", 100, None)),
+        ("buy 5y CDS-Viña 10mm coupon 500 bp", ("buy", "CDS-VIÑA", 500, None)),
+        ("buy 5y cds 10mm @ 250", ("buy", "", 100, 250)),
+    ],
+)
+def test_a_line_is_a_cds_whose_upfront_is_to_be_found(line, terms):
+    read = read_line(line, CONVENTIONS)
+    cds = read.trade
+    assert (cds.side, cds.instrument, cds.rate, cds.spread) == terms
+    assert (str(cds.end), cds.notional, read.unknown) == ("5Y", 1e7, "upfront")
+
+
+def test_each_example_is_its_product():
+    assert [read_line(line, CONVENTIONS).trade.product for line in EXAMPLES.values()] == [*EXAMPLES]
 
 
 @pytest.mark.parametrize(
@@ -146,6 +168,10 @@ def test_a_line_is_a_deal(line, terms):
         ("rec pay 5y camara 1bn", "second time"),
         ("rec 5y kamara 1bn", "kamara"),
         ("", "needs"),
+        ("buy 5y cds 10mm", "an instrument, as in: buy 5y cds"),
+        ("pay 5y cds chile 10mm", "bought or sold"),
+        ("buy 5y cds chile 10mm @ 1.5%", "in bp"),
+        ("rec 5y camara 1bn 485bp", "after @"),
     ],
 )
 def test_a_line_that_is_no_deal_says_why(line, said):
