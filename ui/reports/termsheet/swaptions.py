@@ -81,6 +81,7 @@ def _on_swap(
         swap = pin_swap(subject.market, swap)
         under = underlying(context, [trade.model_copy(update={"fx": swap.fx})], with_paid=True)
         terms.append((_("Other leg's notional"), _("Set on exercise; shown at today's forward")))
+    swap = swap.model_copy(update={"counterparty": trade.counterparty})
     of_swap = replace(subject, trade=swap, deal=under.deal)
     described = describe_swap(of_swap, swap)
     own = lines([*terms, *_exercise_terms(subject, under), *_outcome(subject, trade)])
