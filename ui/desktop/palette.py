@@ -57,10 +57,13 @@ def _folded(text: str) -> str:
 
 
 def matching(commands: Sequence[Command], typed: str) -> list[Command]:
-    """Those that have every word, whatever its accents. Names that start with them come first."""
+    """Those that have every word, whatever its accents. The closest names come first."""
     words = _folded(typed).split()
     found = [c for c in commands if all(w in _folded(f"{c.name} {c.place}") for w in words)]
-    return sorted(found, key=lambda each: not _folded(each.name).startswith(" ".join(words)))
+    line = " ".join(words)
+    return sorted(
+        found, key=lambda c: (_folded(c.name) != line, not _folded(c.name).startswith(line))
+    )
 
 
 class Palette(QDialog):

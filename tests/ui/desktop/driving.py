@@ -2,7 +2,9 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLineEdit, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QLineEdit, QMessageBox, QTabBar
+
+from ui.desktop.palette import Palette
 
 
 def figure(ticket, key):
@@ -13,6 +15,28 @@ def type_in(editor, text):
     editor.selectAll()
     QTest.keyClick(editor, Qt.Key.Key_Delete)
     QTest.keyClicks(editor, text)
+
+
+def click(owner, text):
+    """The button or the tab on show that reads `text`."""
+    for control in owner.findChildren(QAbstractButton):
+        if control.isVisible() and control.text() == text:
+            assert control.isEnabled(), text
+            return QTest.mouseClick(control, Qt.MouseButton.LeftButton)
+    for bar in owner.findChildren(QTabBar):
+        for place in range(bar.count() * bar.isVisible()):
+            if bar.tabText(place) == text:
+                middle = bar.tabRect(place).center()
+                return QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=middle)
+    raise AssertionError(f"Nothing on show reads {text!r}")
+
+
+def find(window, words):
+    """Runs the palette's first match."""
+    QTest.keyClick(window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
+    palette = window.findChildren(Palette)[-1]
+    QTest.keyClicks(palette.line, words)
+    QTest.keyClick(palette.line, Qt.Key.Key_Return)
 
 
 def fill(ticket, **texts):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from storage.samples import COMDER
+from storage.samples import COMDER, ILLUSTRATIVE
 from tests.support import ROOT
 from tests.ui.desktop.driving import (
     enter_cell,
@@ -232,7 +232,7 @@ def test_hedges_open_as_tickets_and_booking_them_flattens_the_trade(window, sett
         irs.book_it()
         settle(window)
     dv01 = window.desk.state.blotter["dv01"].values
-    assert len(dv01) == 24
+    assert len(dv01) == len(ILLUSTRATIVE.trades()) + 2
     assert abs(dv01[[2, -2, -1]].sum()) < 0.03 * abs(dv01[2])
 
 

@@ -10,17 +10,10 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 from storage.home import home
 from tests.support import ROOT
-from tests.ui.desktop.driving import fill, message
+from tests.ui.desktop.driving import fill, find, message
 from ui.desktop.catalogue import PANES
 from ui.desktop.faults import report_errors
-from ui.desktop.palette import Palette, commands_of, matching
-
-
-def find(window, words):
-    QTest.keyClick(window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
-    palette = window.findChildren(Palette)[-1]
-    QTest.keyClicks(palette.line, words)
-    QTest.keyClick(palette.line, Qt.Key.Key_Return)
+from ui.desktop.palette import commands_of, matching
 
 
 def test_the_keyboard_reaches_everything(window, settle, qtbot):

@@ -77,7 +77,8 @@ class Ticket(Pane):
         self.form.edited.connect(self._edited)
         for keys in ("Ctrl+Return", "Ctrl+Enter"):
             within = Qt.ShortcutContext.WidgetWithChildrenShortcut
-            QShortcut(QKeySequence(keys), self, self.book_it, context=within)
+            # Given to the constructor beside a callable, the context is ignored.
+            QShortcut(QKeySequence(keys), self, self.book_it).setContext(within)
         desk.opened.connect(self._start_afresh)
         desk.leaving.connect(self.flush)
         self._start_afresh()

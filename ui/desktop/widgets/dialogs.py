@@ -85,6 +85,7 @@ class Form(QDialog):
         for name, field in fields.items():
             if name:
                 form.addRow(label(name), field)
+                field.setAccessibleName(shown(name))
             else:
                 form.addRow(field)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
