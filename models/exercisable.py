@@ -10,10 +10,11 @@ from pydantic import Field, model_validator
 from models.base import Lower
 from models.conventions import Conventions
 from models.errors import InputError
-from models.legs import PER_PERIOD, LegTerms, Roll, Stub
-from models.swaps import Amortisation, Swap
+from models.legs import LegTerms
+from models.loans import Loan
+from models.swaps import Swap
 from models.tenors import Day, Frequency, When
-from models.trades import MAX_NOTIONAL, Rate, Trade, check_order
+from models.trades import Rate, Trade
 from models.volatility import StatedVolatility
 
 MAX_EXERCISES = 260
@@ -41,25 +42,14 @@ class Exercisable(StatedVolatility, Trade):
         return self
 
 
-class OnSwap(Exercisable):
+class OnSwap(Exercisable, Loan):
     """A right to enter or to end a swap, on one date or on many."""
 
     PRICING_KEYS: ClassVar[tuple[str, ...]] = ("mean_reversion",)
     # The outcome after which no later date is left.
     FINAL: ClassVar[str] = "exercised"
 
-    start: When | None = None
-    end: When
     other_rate: Rate = 0.0
-    amortisation: Annotated[Amortisation, Lower] = "bullet"
-    notionals: Annotated[
-        tuple[Annotated[float, Field(ge=0, le=MAX_NOTIONAL)], ...], PER_PERIOD
-    ] = ()
-    amortisations: Annotated[tuple[Rate, ...], PER_PERIOD] = ()
-    frequency: Frequency | None = None
-    roll: Roll | None = None
-    stub: Stub = "short-first"
-    adjusted: bool = True
     quoted: LegTerms | None = None
     other: LegTerms | None = None
 
@@ -80,16 +70,8 @@ class OnSwap(Exercisable):
     def currency(self, conventions: Conventions) -> str:
         return self.swap().currency(conventions)
 
-    def scaled(self, share: float) -> Self:
-        """A premium or an upfront stays as it was agreed."""
-        notionals = [balance * share for balance in self.notionals]
-        return self.but(notional=self.notional * share, notionals=notionals)
-
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        check_order(self.start, self.end)
-        if self.notionals or self.amortisations or self.amortisation == "custom":
-            self.swap().but()
         if self.style == "european":
             for key in ("exercise_every", "exercise_dates", "outcome_date"):
                 if getattr(self, key):

@@ -4,15 +4,16 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from models.base import Currency, Lower, Name
+from models.base import Currency, Name
 from models.conventions import Conventions
 from models.errors import InputError
 from models.forwards import BuyOrSell
-from models.legs import FIXED, PER_PERIOD, DayCount, Decimals, Lag, LegTerms, Roll, Stub
+from models.legs import FIXED, PER_PERIOD, DayCount, Decimals, Lag, LegTerms
+from models.loans import CustomLoan
 from models.premium import PremiumTrade
-from models.swaps import Amortisation, Swap
-from models.tenors import Day, Frequency, Span, When
-from models.trades import MAX_NOTIONAL, Rate, check_order
+from models.swaps import Swap
+from models.tenors import Span
+from models.trades import Rate
 from models.volatility import StatedVolatility
 
 # A strike, a barrier or a coupon, in %.
@@ -34,7 +35,7 @@ _RANGES = {
 }
 
 
-class Strip(StatedVolatility, PremiumTrade):
+class Strip(StatedVolatility, CustomLoan, PremiumTrade):
     """Options on each period of the instrument's floating leg."""
 
     UNKNOWNS: ClassVar[tuple[str, ...]] = ("rate", "premium", "running_premium")
@@ -48,25 +49,8 @@ class Strip(StatedVolatility, PremiumTrade):
 
     side: BuyOrSell
     rate: Level
-    start: When | None = None
-    end: When
     # Left out, it is false on a term rate that starts at spot, since that has fixed.
     first_period: bool | None = None
-
-    amortisation: Annotated[Amortisation, Lower] = "bullet"
-    notionals: Annotated[
-        tuple[Annotated[float, Field(ge=0, le=MAX_NOTIONAL)], ...], PER_PERIOD
-    ] = ()
-    amortisations: Annotated[tuple[Rate, ...], PER_PERIOD] = ()
-    # Added to every strike and barrier: `step` more in each period, and one of `steps` in each.
-    step: Rate = 0.0
-    steps: Annotated[tuple[Rate, ...], PER_PERIOD] = ()
-    dates: Annotated[tuple[Day, ...], PER_PERIOD] = ()
-    frequency: Frequency | None = None
-    roll: Roll | None = None
-    stub: Stub = "short-first"
-    end_of_month: bool | None = None
-    adjusted: bool = True
 
     # As on a swap's floating leg.
     index: Name | None = None
@@ -89,11 +73,6 @@ class Strip(StatedVolatility, PremiumTrade):
     def currency(self, conventions: Conventions) -> str:
         index = conventions.indices.get(self.index or "")
         return self.quanto or (index.currency if index else super().currency(conventions))
-
-    def scaled(self, share: float) -> Self:
-        """The premium stays as it was agreed."""
-        notionals = [balance * share for balance in self.notionals]
-        return self.but(notional=self.notional * share, notionals=notionals)
 
     @property
     def is_open_ended(self) -> bool:
@@ -122,10 +101,7 @@ class Strip(StatedVolatility, PremiumTrade):
         return Swap.of({"side": "pay", **self.loan(LOAN_KEYS + _SCHEDULE_KEYS), **legs})
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        check_order(self.start, self.end)
-        if self.notionals or self.amortisations or self.dates or self.amortisation == "custom":
-            self.swap()
+    def _is_a_whole_quanto(self) -> Self:
         for key in ("fx_vol", "correlation"):
             if self.quanto and getattr(self, key) is None:
                 raise InputError("is needed for the quanto adjustment. Give 0 to leave it out", key)

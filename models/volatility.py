@@ -1,6 +1,7 @@
 """Volatilities: the one that a trade states for itself, and the grids that a market quotes."""
 
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -35,6 +36,20 @@ class StatedVolatility(Value):
     vol_type: Annotated[VolType, Lower] = "normal"
     # In %, added to the rate under a lognormal volatility.
     shift: Annotated[float, Field(ge=0, le=100)] = 0.0
+
+    def terms(self) -> dict[str, Any]:
+        """Beside a shift, a normal volatility must say that it is one."""
+        return super().terms() | {"vol_type": self.vol_type} if self.shift else super().terms()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_shift_means_lognormal(cls, terms: Any) -> Any:
+        if isinstance(terms, dict) and "shift" in terms and "vol_type" not in terms:
+            # A shift that is no number is refused by its own field.
+            with suppress(TypeError, ValueError, OverflowError):
+                if float(terms["shift"]):
+                    return terms | {"vol_type": "lognormal"}
+        return terms
 
     @model_validator(mode="after")
     def _fits_its_type(self) -> Self:

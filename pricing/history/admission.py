@@ -44,11 +44,11 @@ def is_loose(trade: Trade, conventions: Conventions) -> bool:
     terms = vars(trade)
     if any(isinstance(terms.get(key), Tenor) for key in _DATES):
         return True
-    if not isinstance(trade, Swap):
-        return trade.is_open_ended
-    if trade.start is None or (trade.upfront and trade.upfront_date is None):
+    if trade.is_open_ended:
         return True
-    return trade.fx is None and trade.currency(conventions) != trade.other_currency(conventions)
+    if not isinstance(trade, Swap) or trade.fx is not None:
+        return False
+    return trade.currency(conventions) != trade.other_currency(conventions)
 
 
 def pin_loose(trades: Sequence[Trade], market: Market) -> dict[int, Trade]:
