@@ -9,10 +9,11 @@ import numpy as np
 from models.errors import InputError
 from models.trades import Trade
 from pricing.arrays import Floats, Mask, take
+from pricing.assembly import join
 from pricing.compiling import Facts, compile_trades
 from pricing.context import Context
 from pricing.curves.market import Market
-from pricing.kernel import Evaluator, join
+from pricing.kernel import Evaluator
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from models.errors import InputError
 from models.trades import Trade
 from pricing.arrays import Floats, Ints, round_half_away, take
-from pricing.compiling import Batch, batches
+from pricing.compiling import Batch, each_batch
 from pricing.curves.market import Market
 from pricing.dates.days import Days
 from pricing.linear.discounting import Settlement, settle, settled_amounts
@@ -60,12 +60,12 @@ def cash_flows(trades: Sequence[Trade], market: Market, with_paid: bool = True) 
 
 def flow_batches(trades: Sequence[Trade], market: Market, with_paid: bool) -> Iterator[CashFlows]:
     """The same flows in no order, a part at a time, so that a large book fits in memory."""
-    for batch in batches(market.context, trades, {}, with_paid):
-        try:
-            parts = [_table(market, batch, flows) for flows in batch.deal.flows if len(flows.pay)]
-        except InputError:
-            # The valuation reports why.
-            continue
+
+    def tables(batch: Batch) -> list[CashFlows]:
+        return [_table(market, batch, flows) for flows in batch.deal.flows if len(flows.pay)]
+
+    # The valuation reports why a trade is left out.
+    for parts in each_batch(tables, market.context, trades, {}, with_paid):
         yield from parts
 
 

@@ -1,20 +1,21 @@
 """From trades to a kernel. Like trades are compiled together, and one bad trade fails alone."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from models.errors import InputError
 from models.trades import Trade
 from pricing.arrays import Floats, Ints, sum_by
+from pricing.assembly import assemble, join
 from pricing.context import Context
 from pricing.dates.days import Days, day_number
-from pricing.kernel import Kernel, assemble, join
+from pricing.kernel import Kernel
 from pricing.linear.discounting import Discounting, settle, settled_amounts
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
 from pricing.pricers import PRICERS
@@ -22,6 +23,7 @@ from pricing.terms import Terms
 
 # Flows take far more memory than the kernel that they become, so they are made in batches.
 BATCH = 10_000
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,17 @@ def batches(
     with_paid: bool = False,
 ) -> Iterator[Batch]:
     """The flows of `trades`. Those that are refused go into `errors`."""
+    return each_batch(lambda batch: batch, context, trades, errors, with_paid)
+
+
+def each_batch(
+    make: Callable[[Batch], _Made],
+    context: Context,
+    trades: Sequence[Trade],
+    errors: dict[int, InputError],
+    with_paid: bool = False,
+) -> Iterator[_Made]:
+    """What `make` gives for each batch. If it raises, the trades at fault are sought out."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     ready = list(trades)
     for row, trade in enumerate(trades):
@@ -52,33 +65,32 @@ def batches(
             errors[row] = error
     pending = [rows[i : i + BATCH] for rows in groups.values() for i in range(0, len(rows), BATCH)]
 
-    def resolve(rows: list[int]) -> Deal:
-        chosen = [ready[row] for row in rows]
+    def resolve(rows: list[int]) -> _Made:
+        chosen, model = [ready[row] for row in rows], ready[rows[0]]
         with np.errstate(all="ignore"):
-            return PRICERS[chosen[0].product].deal(context, chosen, with_paid)
+            deal = PRICERS[model.product].deal(context, chosen, with_paid)
+        discounting = Discounting(context, deal.currency, model.collateral, model.collateral_share)
+        return make(Batch(np.array(rows), deal, discounting))
 
     while pending:
         rows = pending.pop()
-        model = ready[rows[0]]
         try:
-            deal = resolve(rows)
+            made = resolve(rows)
         except RefusedError as refused:
             errors.update({rows[place]: error for place, error in refused.errors.items()})
             if rest := [row for row in rows if row not in errors]:
                 pending.append(rest)
         except InputError as error:
-            # A curve may be missing that the trades nearest their end no longer need.
+            # The trades nearest their end may no longer need a curve or spot rate that is missing.
             rows.sort(key=lambda row: _rough_end(context, ready[row]))
             with suppress(InputError, RefusedError):
-                if len(rows) > 1 and resolve(rows[:1]):
+                if len(rows) > 1:
+                    resolve(rows[:1])
                     pending += [rows[: len(rows) // 2], rows[len(rows) // 2 :]]
                     continue
             errors.update(dict.fromkeys(rows, error))
         else:
-            discounting = Discounting(
-                context, deal.currency, model.collateral, model.collateral_share
-            )
-            yield Batch(np.array(rows), deal, discounting)
+            yield made
 
 
 def _rough_end(context: Context, trade: Trade) -> float:
@@ -130,19 +142,14 @@ def compile_trades(context: Context, trades: Sequence[Trade]) -> tuple[Kernel, F
     order: list[Ints] = []
     waiting: list[Terms] = []
     held = 0
-    for batch in batches(context, trades, errors):
-        try:
-            terms = _compile(batch, facts, errors)
-        except InputError as error:
-            errors.update(dict.fromkeys(batch.rows.tolist(), error))
-            continue
-        waiting += (
-            [each.on_rows(np.arange(held, held + len(batch.rows))) for each in terms]
-            if held
-            else terms
-        )
-        order.append(batch.rows)
-        held += len(batch.rows)
+
+    def compiled(batch: Batch) -> tuple[Ints, list[Terms]]:
+        return batch.rows, _compile(batch, facts, errors)
+
+    for rows, terms in each_batch(compiled, context, trades, errors):
+        waiting += [t.on_rows(np.arange(held, held + len(rows))) for t in terms] if held else terms
+        order.append(rows)
+        held += len(rows)
         if held >= BATCH:
             kernels.append(assemble(waiting, held))
             waiting, held = [], 0
@@ -152,9 +159,9 @@ def compile_trades(context: Context, trades: Sequence[Trade]) -> tuple[Kernel, F
     for row, reason in errors.items():
         facts.error[row] = reason
     if order:
-        compiled = np.concatenate(order)
-        good = ~np.isin(compiled, list(errors))
-        place[compiled[good]] = np.flatnonzero(good)
+        rows = np.concatenate(order)
+        good = ~np.isin(rows, list(errors))
+        place[rows[good]] = np.flatnonzero(good)
     return join(kernels).take(place), facts
 
 
@@ -164,7 +171,7 @@ def _compile(batch: Batch, facts: Facts, errors: dict[int, InputError]) -> list[
     currencies = list(context.conventions.currencies)
     terms: list[Terms] = []
     remarks: list[Remark] = []
-    last_payment = deal.end.copy()
+    last_payment, accrued = deal.end.copy(), np.zeros((len(rows), len(currencies)))
     for flows in deal.flows:
         settlement = settle(context, flows)
         amounts = settled_amounts(context, flows, settlement)
@@ -176,16 +183,14 @@ def _compile(batch: Batch, facts: Facts, errors: dict[int, InputError]) -> list[
         ]
         np.maximum.at(last_payment, flows.trade, flows.pay)
         if flows.accrued is not None:
-            accrued = sum_by(flows.trade, flows.accrued, len(rows))
-            facts.accrued[rows, currencies.index(flows.currency)] += accrued
+            accrued[:, currencies.index(flows.currency)] += sum_by(
+                flows.trade, flows.accrued, len(rows)
+            )
 
-    facts.currency[rows] = currencies.index(deal.currency)
+    facts.currency[rows], facts.accrued[rows] = currencies.index(deal.currency), accrued
     facts.rate_unit[rows], facts.linear[rows] = deal.rate_unit, deal.linear
-    facts.start[rows], facts.end[rows], facts.last_payment[rows] = (
-        deal.start,
-        deal.end,
-        last_payment,
-    )
+    facts.start[rows], facts.end[rows] = deal.start, deal.end
+    facts.last_payment[rows] = last_payment
     fallbacks = [
         note
         for each in terms

@@ -13,13 +13,13 @@ from models.fixings import NO_FIXINGS, Fixings
 from models.quotes import Quotes
 from models.settings import DEFAULT_SETTINGS, Settings
 from pricing.arrays import Floats
+from pricing.assembly import assemble
 from pricing.context import Context
 from pricing.curves.calibration import Fit, calibrate
 from pricing.curves.interpolation import Grid, curve_reader
 from pricing.curves.plan import Plan, make_plan
 from pricing.curves.recipes import Curve, named_curve, quoted_basis
 from pricing.dates.days import Days
-from pricing.kernel import assemble
 from pricing.linear.discounting import require_spots
 from pricing.linear.fx import at_spot, convert
 from pricing.linear.legs import BASIS_POINT

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from models.errors import InputError, QuoteError
 from models.quotes import Quote
+from pricing.assembly import assemble
 from pricing.context import Context
 from pricing.credit.curves import credit_curve
 from pricing.curves.interpolation import Grid
 from pricing.curves.pillars import Pillar
 from pricing.curves.surfaces import Fitter, Surface
-from pricing.kernel import assemble
 from pricing.options.surfaces import volatility_surface
 
 # For each kind of rule, what lays out one instrument's marks.

@@ -22,13 +22,14 @@ from models.swaps import Swap
 from models.tenors import OVERNIGHTS, Tenor, contract_month, parse_when
 from models.trades import Trade
 from models.volatility import VolatilityRule
+from pricing.assembly import assemble, join
 from pricing.compiling import compile_trades
 from pricing.context import Context, Link
 from pricing.curves.recipes import fitted
 from pricing.dates.day_counts import year_fraction
 from pricing.dates.days import day_number, to_date
 from pricing.dates.schedules import Rolling
-from pricing.kernel import Kernel, assemble, join
+from pricing.kernel import Kernel
 from pricing.linear.discounting import require_spots
 from pricing.linear.flows import RefusedError
 from pricing.linear.forwards import value_days

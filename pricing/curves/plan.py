@@ -18,10 +18,7 @@ from pricing.curves.interpolation import Grid
 from pricing.curves.marks import with_surfaces
 from pricing.curves.pillars import Pillar, equations, make_context
 from pricing.kernel import Evaluator
-from pricing.linear.legs import BASIS_POINT, PERCENT
-
-# One basis point of rate, in each unit that a rate is quoted in.
-_BASIS_POINT_IN = {"%": 0.01, "bp": 1.0, "price": -0.01}
+from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN, PERCENT
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +118,7 @@ class Plan:
                 sizes.append(BASIS_POINT * days / 360 / (point or 1.0))
                 rows.append(spots.get(pillar.quote.instrument, -1))
             else:
-                sizes.append(1.0 if pillar.is_mark else _BASIS_POINT_IN[pillar.unit])
+                sizes.append(1.0 if pillar.is_mark else BASIS_POINT_IN[pillar.unit])
                 rows.append(-1)
         return np.array(sizes), np.array(rows)
 

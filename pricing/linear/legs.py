@@ -13,6 +13,8 @@ from pricing.dates.schedules import Rolling
 
 PERCENT = 1e-2
 BASIS_POINT = 1e-4
+# A rise of one basis point, in each unit that a rate is quoted in. A future's price falls.
+BASIS_POINT_IN = {"%": 0.01, "bp": 1.0, "price": -0.01}
 
 
 @dataclass(frozen=True)

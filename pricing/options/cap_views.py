@@ -13,7 +13,7 @@ from pricing.curves.market import Market
 from pricing.dates.days import Days
 from pricing.linear.discounting import Discounting, settle, settled_amounts
 from pricing.linear.flows import Flows
-from pricing.linear.legs import BASIS_POINT, PERCENT
+from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN, PERCENT
 from pricing.options.cap_parts import Part, parts_of
 from pricing.options.cap_periods import Layout, lay_out
 from pricing.options.caplet_formulas import Caplet, d1
@@ -27,7 +27,6 @@ from pricing.valuation import Valuation
 _FOR_LENDERS = ("floor", "digital-floor", "range-accrual")
 # In %: a payoff is drawn this far beyond its strikes, and read this near to each side of one.
 _BEYOND, _BESIDE = 2.0, 1e-7
-_BP_IN_PERCENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -200,4 +199,5 @@ def client_payoff(valuation: Valuation, spread: float = 0.0) -> ClientPayoff:
     client, quote = -trade.sign, premium_quote(valuation)
     premium = client * float(np.nan_to_num(quote.running(quote.agreed)))
     borrows = (client > 0) != (trade.product in _FOR_LENDERS)
-    return ClientPayoff(parts, client, borrows, spread * _BP_IN_PERCENT, premium * _BP_IN_PERCENT)
+    one_bp = BASIS_POINT_IN["%"]
+    return ClientPayoff(parts, client, borrows, spread * one_bp, premium * one_bp)

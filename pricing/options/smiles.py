@@ -65,8 +65,6 @@ class WithSmile:
         return self.function(vol, shift, *own, *rest[: self.parameters])
 
 
-
-
 class Smiles(Surface):
     """A surface of volatilities."""
 

@@ -17,6 +17,7 @@ from pricing.cashflows import CashFlows, cash_flows
 from pricing.curves.interpolation import make_reader
 from pricing.curves.recipes import Cells, quoted_basis
 from pricing.dates.days import add_months
+from pricing.linear.legs import BASIS_POINT_IN
 from pricing.options.greeks import option_rows, time_decay
 from pricing.risk.durations import leg_durations
 from pricing.risk.ladder import Risk, risk_of
@@ -25,7 +26,6 @@ from pricing.valuation import value_book
 
 ONE_MONTH = parse_tenor("1M")
 _BATCH = 2_000
-_BASIS_POINT_IN = {"%": 0.01, "bp": 1.0}
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class Measures:
 def annuity_pv01(risk: Risk) -> Floats:
     """Each swap's change in value if its own rate were 1 bp higher."""
     valuation = risk.valuation
-    size = np.array([_BASIS_POINT_IN.get(unit, 0.0) for unit in valuation.book.facts.rate_unit])
+    # A future has no annuity, and nor has an exchange rate.
+    units = valuation.book.facts.rate_unit
+    size = np.array([max(BASIS_POINT_IN.get(unit, 0.0), 0.0) for unit in units])
     # An option has a slope in its strike only where that serves to find its par.
     counted = risk.rows & ~_holds_options(valuation.book)
     return np.where(counted, valuation.slope * size * valuation.rates_to(risk.currency), 0.0)
@@ -79,7 +81,7 @@ def measures_of(
         bonds = leg_durations(flows, today, len(some))
         fixed = (book.facts.rate_unit[some] == "%") & np.isfinite(bonds.modified)
         # A caplet is no coupon, and a leg that may be stopped or may default has no set life.
-        fixed &= ~optional[some] & [_is_swap(book.trades[row]) for row in some]
+        fixed &= ~optional[some] & [_is_default_free_swap(book.trades[row]) for row in some]
         figures = np.array([np.ones(len(some)), bonds.macaulay, bonds.modified, bonds.convexity])
         weighted += figures[:, fixed] @ (bonds.pv * rates[some])[fixed]
         interest += _interest_until(risk, flows, until)
@@ -91,8 +93,9 @@ def measures_of(
     return Measures(gamma(risk), pv01, macaulay, modified, convexity, horizon, carry, total - carry)
 
 
-def _is_swap(trade: Trade) -> bool:
-    return isinstance(trade, Swap | Fra | OnSwap)
+def _is_default_free_swap(trade: Trade) -> bool:
+    """A swap that is tied to a name is a `Swap` too, and has a product of its own."""
+    return trade.product == "swap" or isinstance(trade, Fra | OnSwap)
 
 
 def _interest_until(risk: Risk, flows: CashFlows, until: int) -> float:

@@ -12,7 +12,7 @@ from models.swaps import Swap
 from models.trades import Trade
 from pricing.booking import pin
 from pricing.curves.market import Market
-from pricing.linear.legs import BASIS_POINT
+from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN
 from pricing.linear.pinning import pin_swap
 from pricing.options.premium_quotes import PremiumQuote, premium_quote
 from pricing.roots import find_roots
@@ -25,7 +25,6 @@ _AMOUNTS = ("upfront", "premium")
 # of it are tried over this range, closer together toward the bottom.
 _WIDEST, _POINTS, _SCAN = 2_000, 33, (-5.0, 100.0)
 _CLEAR = 1e-12
-_BASIS_POINT_IN = {"%": 0.01, "bp": 1.0, "price": 0.01}
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,9 @@ def pinned(swap: Swap, market: Market) -> Swap:
 def basis_point(valuation: Valuation) -> float:
     """The move in a trade's rate that is one bp in the desk's favour. For an exchange rate a
     bp is 0.01% of the mid."""
-    size = _BASIS_POINT_IN.get(valuation.book.facts.rate_unit[0], abs(valuation.par[0]) * 1e-4)
-    return float(np.sign(valuation.slope[0]) * size)
+    unit = valuation.book.facts.rate_unit[0]
+    size = BASIS_POINT_IN.get(unit) or valuation.par[0] * BASIS_POINT
+    return float(np.sign(valuation.slope[0]) * abs(size))
 
 
 def margin_in_bp(valuation: Valuation) -> float:

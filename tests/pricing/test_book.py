@@ -220,3 +220,13 @@ def test_values_in_another_currency_need_its_spot_rate():
     )
     assert valuation.npv_in("CLP") == pytest.approx(valuation.npv * market.spot("USD", "CLP"))
     assert np.isnan(valuation.npv_in("MXN")).all()
+
+
+@pytest.mark.parametrize("quotes", ["CLP-ICP 1Y=5", "CLP-ICP 1Y=5\nUSD-SOFR 1Y=4"])
+def test_an_expired_forward_needs_neither_curve_nor_spot_rate(quotes):
+    market = market_from("2025-06-24", quotes)
+    trades = [forward("USDCLP", end, 950) for end in ("2025-09-01", "2025-06-02", "1Y")]
+    valuation = value_trades(trades, market)
+    assert valuation.book.failed.tolist() == [True, False, True]
+    assert valuation.npv[1] == 0
+    assert cash_flows(trades, market).amount.tolist() == [1e6, -950e6]

@@ -6,11 +6,11 @@ import pytest
 from models.errors import QuoteError
 from models.marks import parse_cell
 from models.quotes import Quote
+from pricing.assembly import assemble
 from pricing.curves import marks
 from pricing.curves.checks import market_notes, repricing, surface_problems
 from pricing.curves.recipes import fitted
 from pricing.curves.surfaces import Surface
-from pricing.kernel import assemble
 from pricing.terms import Payoff, Terms
 from tests.pricing.markets import CHILE, market_from
 from tests.support import INTERPOLATIONS

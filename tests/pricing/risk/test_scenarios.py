@@ -4,6 +4,8 @@ import pytest
 from models.errors import InputError
 from models.scenarios import Scenario, Shock, one_shock
 from models.tenors import parse_tenor
+from pricing.booking import pin, with_contract_fx
+from pricing.history.admission import is_loose
 from pricing.risk.ladder import risk_of
 from pricing.risk.measures import measures_of
 from pricing.risk.scenarios import gamma, run_scenarios
@@ -116,3 +118,17 @@ def test_a_currency_swap_on_flat_curves_carries_the_rate_gap_and_does_not_roll()
     )
     assert measures.carry == pytest.approx(1e9 * 0.06 * 182 / 360, rel=0.02)
     assert abs(measures.roll_down) < 0.02 * measures.carry
+
+
+def test_a_swap_tied_to_a_name_is_fixed_as_a_swap_is_but_has_no_duration():
+    market, plain = sample_market(), swap("CLP-SOFR", "5Y", 5, start="1M")
+    linked = swap("CLP-SOFR", "5Y", 5, start="1M", product="vanishing-swap", spread=200)
+    valuation = value_trades([linked], market)
+    (fixed,) = with_contract_fx(valuation)
+    assert value_trades([fixed], market).npv == pytest.approx(valuation.npv)
+    dated = pin(linked, market)
+    assert dated.fx == pytest.approx(fixed.fx)
+    assert not is_loose(dated, market.context.conventions)
+    assert is_loose(dated.but(fx=None), market.context.conventions)
+    assert np.isnan(measures_of(risk_of(valuation)).macaulay)
+    assert 4 < measures_of(risk_of(value_trades([plain], market))).macaulay < 5
