@@ -45,11 +45,10 @@ class _OnCredit(Trade):
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
         """The trade once `name` has defaulted; None if that does not concern it."""
-        return self.but(event=event) if self._covers(name, event.date) else None
+        return self.but(event=event) if self._covers(name, event) else None
 
-    def _covers(self, name: str, day: date) -> bool:
-        ended = isinstance(self.end, date) and self.end < day
-        return name == self.instrument and not ended and (self.trade_date or day) <= day
+    def _covers(self, name: str, event: CreditEvent) -> bool:
+        return name == self.instrument and event.falls_in(self.trade_date, self.end)
 
 
 class Cds(_OnCredit):
@@ -94,7 +93,7 @@ class Cds(_OnCredit):
 
     def after_default(self, index: str, default: Default) -> Self | None:
         """The same for one name of an index. A second record of a name corrects the first."""
-        if not self._covers(index, default.date):
+        if not self._covers(index, default):
             return None
         return self.but(defaults=[*(d for d in self.defaults if d.name != default.name), default])
 

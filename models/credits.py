@@ -1,5 +1,6 @@
 """A reference name whose CDS spreads are quoted, and its default."""
 
+import datetime as dt
 import re
 from typing import Annotated, Literal, Self
 
@@ -15,9 +16,11 @@ from pydantic import (
 from models.base import Upper, Value
 from models.errors import InputError
 from models.marks import RECOVERY
+from models.percents import fraction_notes
 from models.tenors import Day, Frequency, Tenor
 
 CREDIT_PREFIX = "CDS-"
+SPREAD_UNIT = "bp spread"
 
 
 def check_recovery(percent: float) -> float:
@@ -61,7 +64,7 @@ class CreditRule(Value):
     frequency: PremiumFrequency | None = None
 
     def unit(self, tenor: str) -> str:
-        return "% recovery" if tenor == RECOVERY else "bp spread"
+        return "% recovery" if tenor == RECOVERY else SPREAD_UNIT
 
 
 STANDARD_CREDIT = CreditRule()
@@ -77,6 +80,15 @@ class CreditEvent(Value):
     date: Day
     price: Annotated[float, Field(ge=0, le=100)]
     settles: Day
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return fraction_notes("The final price", self.price)
+
+    def falls_in(self, traded: dt.date | None, end: object) -> bool:
+        """Whether a trade was live on the day. A term that is no date sets no bound."""
+        ended = isinstance(end, dt.date) and end < self.date
+        return not ended and (traded or self.date) <= self.date
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

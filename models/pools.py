@@ -10,6 +10,7 @@ from models.base import Value
 from models.conventions import Conventions
 from models.credits import STANDARD_CREDIT, CreditName, Recovery
 from models.errors import InputError
+from models.percents import fraction_notes
 from models.tenors import FIRST_DATE, Day
 from models.trades import Rate
 
@@ -97,6 +98,15 @@ class Pool(Value):
         given = zip(self.defaulted, self.final_prices, days, strict=True)
         found = (Suffered(place - 1, price, day) for place, price, day in given)
         return sorted(found, key=lambda each: each.settles or date.min)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return (
+            *fraction_notes("The correlation", self.correlation, *self.base_correlations),
+            *fraction_notes("The recovery", self.recovery, *self.recoveries),
+            *fraction_notes("The detachment", self.detachment),
+            *fraction_notes("The final price", *self.final_prices),
+        )
 
     def currency(self, conventions: Conventions) -> str:
         return currency_of(conventions, self.names[0] if self.names else self.instrument)

@@ -1,6 +1,5 @@
 """Baskets, tranches, notes on credit, and swaps that are tied to a name."""
 
-from datetime import date
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,6 +9,7 @@ from models.credits import CreditEvent, CreditName, PremiumFrequency, Recovery
 from models.errors import InputError
 from models.forwards import BuyOrSell
 from models.legs import DayCount
+from models.percents import fraction_notes
 from models.pools import POOL_PRICING_KEYS, Member, Pool, Share, Spread
 from models.swaps import Swap
 from models.tenors import Day, When, parse_tenor
@@ -18,10 +18,6 @@ from models.trades import MAX_NOTIONAL, Rate, Trade, check_order
 MAX_POOL_YEARS = 30
 
 Price = Annotated[Rate, Field(gt=0, le=1_000)]
-
-
-def _ended(end: object, event: CreditEvent) -> bool:
-    return isinstance(end, date) and end < event.date
 
 
 class PoolTrade(Pool, Trade):
@@ -38,7 +34,7 @@ class PoolTrade(Pool, Trade):
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
         """A curve that stands in for several names does not say which of them defaulted."""
         places = [place for place, member in enumerate(self.members) if member.name == name]
-        if len(places) != 1 or _ended(self.end, event):
+        if len(places) != 1 or not event.falls_in(self.trade_date, self.end):
             return None
         return self.with_default(places[0], event.price, event.settles)
 
@@ -127,6 +123,13 @@ class LinkedSwap(Swap):
     def member(self) -> Member:
         return Member(self.reference_name, self.spread, self.recovery)
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return fraction_notes("The recovery", self.recovery)
+
+    def _covers(self, name: str, event: CreditEvent) -> bool:
+        return name == self.reference_name and event.falls_in(self.trade_date, self.end)
+
     @model_validator(mode="after")
     def _has_a_name(self) -> Self:
         if not self.reference_name and self.spread is None:
@@ -144,9 +147,7 @@ class VanishingSwap(LinkedSwap):
     devaluation: Annotated[Rate, Field(ge=-100, lt=100)] = 0.0
 
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or _ended(self.end, event):
-            return None
-        return self.but(default_date=event.date)
+        return self.but(default_date=event.date) if self._covers(name, event) else None
 
 
 class SwappedBond(LinkedSwap):
@@ -161,8 +162,12 @@ class SwappedBond(LinkedSwap):
     # What the bond paid on its `default_date`, in %.
     final_price: Share | None = None
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return super().doubts + fraction_notes("The final price", self.final_price)
+
     def after_event(self, name: str, event: CreditEvent) -> Self | None:
-        if name != self.reference_name or _ended(self.end, event):
+        if not self._covers(name, event):
             return None
         return self.but(default_date=event.settles, final_price=event.price)
 

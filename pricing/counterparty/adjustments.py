@@ -1,12 +1,13 @@
 """From discounted exposure to what it costs: CVA, DVA and FVA, each a positive cost or gain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.counterparties import Assumptions, Credit
 from models.credits import STANDARD_CREDIT
 from models.errors import InputError
+from models.percents import fraction_notes
 from pricing.arrays import Floats
 from pricing.counterparty.diffusion import YEAR
 from pricing.credit.curves import spread_curve
@@ -49,17 +50,17 @@ class Survival:
 def survival_of(credit: Credit, market: Market, days: Days) -> Survival:
     """A credit that is not given, or whose curve the market lacks or cannot fit, is refused."""
     years = (days - market.context.today) / YEAR
+    doubts = fraction_notes("The recovery", credit.recovery)
     if credit.spread is not None:
         stated = STANDARD_CREDIT.recovery if credit.recovery is None else credit.recovery
-        return Survival.flat(years, credit.spread, stated)
+        return replace(Survival.flat(years, credit.spread, stated), notes=doubts)
     if not credit.curve:
         raise InputError("neither a credit curve nor a spread is given")
     chance, curve = survival(market, credit.curve, days), spread_curve(market.context, credit.curve)
     kept = recovery(market, credit.curve) if credit.recovery is None else credit.recovery * PERCENT
     beyond = f"{credit.curve} is extrapolated beyond its last node, {to_date(curve.days[-1])}"
-    return Survival(
-        years, chance, 1 - kept, curve.notes + (beyond,) * bool(days[-1] > curve.days[-1])
-    )
+    notes = doubts + curve.notes + (beyond,) * bool(days[-1] > curve.days[-1])
+    return Survival(years, chance, 1 - kept, notes)
 
 
 def cost_rates(

@@ -42,6 +42,7 @@ class Dynamics:
     correlation: Floats
     # Currencies by drivers: the power of each pair in the rate from that currency to home.
     routes: Floats
+    notes: tuple[str, ...] = ()
 
     def duration(self, currency: int, years: Floats) -> Floats:
         """H, by which a bond's logarithm falls as Z rises."""

@@ -143,10 +143,8 @@ def plan_of(
         for each in used
         if (day := _break_day(each, today)) and day < measured.day[-1]
     ]
-    chosen = np.array([bool(each) for each in known])
-    return Plan(
-        simulation, measured, theirs, rates, chosen, positions.left_out, problem, named + notes
-    )
+    chosen, notes = np.array([bool(each) for each in known]), [*named, *dynamics.notes, *notes]
+    return Plan(simulation, measured, theirs, rates, chosen, positions.left_out, problem, notes)
 
 
 def names_of(trades: Sequence[Trade]) -> str:

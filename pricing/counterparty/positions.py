@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from models import cds, structured_credit
 from models.exercisable import OnSwap
 from models.forwards import Future
 from models.swaps import Swap
@@ -18,6 +17,7 @@ from pricing.counterparty.claims import Claims, claims_of
 from pricing.counterparty.options import Exercise, Option
 from pricing.counterparty.payoffs import is_option, lay_option, own_inputs, worth_today
 from pricing.counterparty.swap_options import SwapOption, swap_options
+from pricing.credit.stated_spreads import CREDIT_PRODUCTS
 from pricing.curves.market import Market
 from pricing.dates.days import Days
 from pricing.linear.discounting import settle, settled_amounts
@@ -120,7 +120,7 @@ def why_left_out(trade: Trade) -> str:
     """Empty if it is simulated."""
     if isinstance(trade, Future):
         return _MARGINED
-    return _ON_CREDIT if trade.product in {*cds.PRODUCTS, *structured_credit.PRODUCTS} else ""
+    return _ON_CREDIT if trade.product in CREDIT_PRODUCTS else ""
 
 
 def _refusal(trade: Trade, deal: Sequence[Flows]) -> str:

@@ -12,6 +12,7 @@ from models.base import look_up
 from models.conventions import Conventions
 from models.counterparties import Assumptions
 from models.errors import InputError
+from models.percents import fraction_notes
 from models.quotes import QuoteKey
 from pricing.arrays import Floats
 from pricing.counterparty.diffusion import YEAR, Driver, Dynamics, bond_duration
@@ -31,7 +32,8 @@ _SWAP_YEARS = 5.0
 HISTORY_DAYS, _LEAST_MOVES, _LEAST_MONTHS = 3 * YEAR, 60, 12
 
 DEFAULT_RATE_VOL, DEFAULT_FX_VOL, DEFAULT_UNIT_VOL, DEFAULT_REVERSION = 100.0, 12.0, 1.5, 3.0
-# A unit such as the UF follows inflation, so a volatility for every pair covers it only up to this.
+# A unit such as the UF follows inflation. Beside a true exchange rate, a volatility for every pair
+# that is above this was not meant for it.
 _MOST_UNIT_VOL = 5.0
 _GIVEN, DEFAULT = "as given", "a default, with no option quotes or history"
 
@@ -53,9 +55,12 @@ def dynamics_of(
         for link in path:
             routes[row, names.index(link.name)] = link.power
     drivers = [_rate(code, years, market, assumptions, stored) for code in currencies]
-    drivers += [_pair(name, years, market, assumptions, stored) for name in pairs]
+    vols, notes = _pair_vols(pairs, market.context.conventions, assumptions)
+    drivers += [_pair(name, years, market, vols[name], stored) for name in pairs]
+    rate_vols = (assumptions.vols.get(code, assumptions.rate_vol) for code in currencies)
+    notes += fraction_notes("The rate volatility", *rate_vols, unit="bp")
     correlation = _correlation(names, assumptions, _past_correlation(names, stored))
-    return Dynamics(tuple(currencies), tuple(drivers), correlation, routes)
+    return Dynamics(tuple(currencies), tuple(drivers), correlation, routes, notes)
 
 
 def check_assumptions(assumptions: Assumptions, conventions: Conventions) -> None:
@@ -115,15 +120,29 @@ def _from_options(code: str, years: float, market: Market, percent: float) -> Dr
     return None
 
 
-def _pair(
-    name: str, years: float, market: Market, assumptions: Assumptions, stored: Series
-) -> Driver:
+def _pair_vols(
+    names: Sequence[str], conventions: Conventions, assumptions: Assumptions
+) -> tuple[dict[str, float | None], tuple[str, ...]]:
+    """The user's volatility for each pair, in %, and what to say of them."""
+    general = assumptions.fx_vol
+    vols = {name: assumptions.vols.get(name, general) for name in names}
+    units = [name for name in names if conventions.pairs[name].published_to]
+    notes = fraction_notes("The FX volatility", *vols.values())
+    if general and general > _MOST_UNIT_VOL and len(units) < len(names):
+        for name in (name for name in units if name not in assumptions.vols):
+            vols[name] = None
+            notes += (
+                f"The FX volatility of {general:g}% is not applied to {name}, which follows"
+                f" inflation. Give it its own in the model, or with --vol {name} {general:g}",
+            )
+    return vols, notes
+
+
+def _pair(name: str, years: float, market: Market, vol: float | None, stored: Series) -> Driver:
     context = market.context
-    pair, general = context.conventions.pairs[name], assumptions.fx_vol
+    pair = context.conventions.pairs[name]
     is_unit = bool(pair.published_to)
-    if is_unit and general is not None and general > _MOST_UNIT_VOL:
-        general = None
-    if (vol := assumptions.vols.get(name, general)) is not None:
+    if vol is not None:
         return Driver(name, vol * PERCENT, _GIVEN)
     # A longer option's volatility holds that of the two rates, which the model adds itself.
     day = np.array([context.today + round(min(max(years, 1 / 12), 1) * YEAR)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.cds import Cds
+from models.credits import SPREAD_UNIT
 from models.errors import InputError
 from models.marks import RECOVERY
 from pricing.arrays import Floats
@@ -164,7 +165,7 @@ def _credit_risk(fresh: Cds, clean: Risk, percent: float) -> tuple[float, float]
     if fresh.spread is not None or fresh.recovery is not None:
         by_recovery = moved("recovery", percent + 1)
     if fresh.spread is None:
-        return spread_dv01(clean), by_recovery
+        return quoted_spread_dv01(clean), by_recovery
     return moved("spread", fresh.spread + 1), by_recovery
 
 
@@ -184,10 +185,9 @@ def quoted_spread(analysis: CdsAnalysis, upfront: float | None = None) -> float:
     return spread
 
 
-def spread_dv01(risk: Risk) -> float:
+def quoted_spread_dv01(risk: Risk) -> float:
     """The change in value if every quoted spread rises by 1 bp."""
-    marks = (mark for mark in risk.marks if mark[0].rule.kind == "credit")
-    return sum(change for pillar, change in marks if pillar.quote.tenor != RECOVERY)
+    return sum(change for (_, unit), change in risk.by_surface.items() if unit == SPREAD_UNIT)
 
 
 def at_upfront(cds: Cds, market: Market, upfront: float) -> Cds:

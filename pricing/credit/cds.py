@@ -3,7 +3,8 @@
 The premiums are listed as agreed. Two contingent flows add what a default would do: the
 protection, and the premium that would then go unearned."""
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from models.cds import Cds
 from models.credits import CreditEvent
+from models.percents import fraction_notes
 from pricing.arrays import Floats, Ints, Mask, ragged, sum_by, take
 from pricing.context import Context
 from pricing.credit.contracts import Contracts
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from pricing.curves.market import Market
 
 _NEVER = TABLE_DAYS
+_OWN_DATES = "Its dates are not standard: premiums roll back from the maturity, not the 20ths"
 
 
 def cds_shape(cds: Cds) -> Hashable:
@@ -39,9 +42,9 @@ class Slices:
 
     trade: Ints
     notional: Floats
-    # The day of the slice's credit event, the share lost, and the day that it is paid.
+    # The day of the slice's credit event, its final price in %, and the day that it is paid.
     event: Days
-    loss: Floats
+    price: Floats
     settles: Days
 
     @classmethod
@@ -55,9 +58,13 @@ class Slices:
             np.array([row for row, _, _ in fates]),
             np.array([trades[r].sign * trades[r].notional * w * PERCENT for r, w, _ in fates]),
             np.array([day_number(e.date) if e else _NEVER for *_, e in fates]),
-            np.array([1 - e.price * PERCENT if e else 0.0 for *_, e in fates]),
+            np.array([e.price if e else 100.0 for *_, e in fates]),
             np.array([day_number(e.settles) if e else _NEVER for *_, e in fates]),
         )
+
+    @property
+    def loss(self) -> Floats:
+        return 1 - self.price * PERCENT
 
     def standing(self, day: Days | int, count: int) -> Floats:
         """Each trade's notional that had not defaulted by the end of its `day`."""
@@ -144,6 +151,10 @@ def _contingent(
     risky = Terms(rows, -per_bp * coupons, -per_bp, payoff=model, case=contract + len(model.legs))
     slope = per_bp[row] * live.share * live.fraction
     agreed = Terms(row, slope * coupons[row], slope).times(discount, live.pay)
+    recoveries = (contracts.trades[at].recovery for at in trade.tolist())
+    remarks = _remarks(fraction_notes("The recovery", each) for each in recoveries)
+    if contracts.trades[0].frequency is None:
+        remarks += (Remark.note(_OWN_DATES, rows[~is_roll_date(contracts.maturity[trade])]),)
     return [
         Flows(
             leg=leg,
@@ -155,9 +166,19 @@ def _contingent(
             pay=pay,
             known=np.zeros(len(trade)),
             projected=tuple(terms.times(discount, pay[terms.row], -1) for terms in parts),
+            remarks=remarks,
         )
         for leg, parts in (("protection", [protection]), ("unearned premium", [risky, agreed]))
     ]
+
+
+def _remarks(notes: Iterable[Sequence[str]]) -> tuple[Remark, ...]:
+    """From the notes of each flow in turn."""
+    rows = defaultdict(list)
+    for row, its in enumerate(notes):
+        for note in its:
+            rows[note].append(row)
+    return tuple(Remark.note(note, np.array(its)) for note, its in rows.items())
 
 
 def _upfronts(contracts: Contracts, slices: Slices, coupons: Floats) -> list[Flows]:
@@ -186,9 +207,10 @@ def _payouts(contracts: Contracts, slices: Slices) -> list[Flows]:
     known = hits.notional * hits.loss * sum_by(periods.owner, covered, len(slices.trade))[hit]
     unpaid = np.flatnonzero(known * (hits.settles > today))
     due = Remark.note("A credit event awaits its settlement", unpaid)
+    doubts = _remarks(fraction_notes("The final price", price) for price in hits.price)
     dates = hits.event, hits.event, hits.settles
     flows = Flows("protection", "principal", contracts.rule.currency, hits.trade, *dates, known)
-    return [replace(flows, settled=hits.settles <= today, remarks=(due,))]
+    return [replace(flows, settled=hits.settles <= today, remarks=(due, *doubts))]
 
 
 def pin_cds(market: "Market", cds: Cds) -> Cds:

@@ -74,8 +74,7 @@ def simulate_cppi(note: Cppi, market: Market, progress: Progress = no_progress) 
         cost = plan.floor[0] / PERCENT
         raise InputError(f"the guarantee costs {cost:.2f}%, and leaves no reserve", "coupon")
     parts, values = [], np.zeros((len(VALUE_QUANTILES), len(days)))
-    for done, size, random in batches(note):
-        progress(done / note.paths)
+    for done, size, random in batches(note, progress):
         parts.append(_paths(note, plan, size, random, None if done else values))
     final, gaps, out = np.concatenate(parts, axis=1)
     amounts = np.tile(note.coupon * PERCENT * shares, (note.paths, 1))

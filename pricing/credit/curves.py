@@ -11,6 +11,7 @@ import numpy as np
 from models.credits import STANDARD_CREDIT, CreditRule, check_recovery
 from models.errors import InputError, QuoteError
 from models.marks import RECOVERY, is_cell
+from models.percents import fraction_notes
 from models.quotes import Quote
 from models.tenors import parse_when
 from pricing.arrays import Floats, sum_by
@@ -104,8 +105,13 @@ class SpreadCurve(Surface):
     @property
     def notes(self) -> tuple[str, ...]:
         if self.recovery_mark is not None:
-            return ()
+            return fraction_notes(f"{self.name} RECOVERY", self.usual_recovery)
         return (f"{self.name} has no RECOVERY quote, so {self.rule.recovery:g}% is assumed",)
+
+    @property
+    def usual_recovery(self) -> float:
+        """In %, as it stood when the market was laid out. Only notes rest on it."""
+        return self.recovery(np.array([quote.mid for quote in self.quotes]))
 
     def recovery(self, levels: Floats) -> float:
         """In %."""

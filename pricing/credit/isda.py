@@ -138,10 +138,6 @@ class Legs:
     def by_contract(self, readings: Floats) -> Floats:
         return np.array([sum_by(self.owner, row, len(self)) for row in readings])
 
-    def riskless(self, log_discount: Floats) -> Floats:
-        """At each reading, the value of its coupon were there no default."""
-        return np.exp(log_discount) * np.pad(self.coupons, (2 * self.opening.shape[1], 0))
-
 
 def _cut(opens: Days, closes: Days, knots: Days) -> tuple[Ints, Days, Days]:
     """Spans in pieces that no knot divides: the span of each, and its two ends."""

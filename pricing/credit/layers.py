@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.arrays import Floats
-from pricing.credit.copula import capped_slopes, expected_capped
+from pricing.credit.copula import capped_slopes, expected_capped, lattice
 
 # Keeps a weighted mean defined where no name can be the one to default.
 _SLIGHT = 1e-18
@@ -41,6 +41,10 @@ class TrancheLayer:
         by_default = _same_date((high.by_default - low.by_default) / self.width)
         by_loss = (high.by_loss - low.by_loss).T / self.width
         return LayerSlopes(np.stack([by_default] * 2), np.stack([by_loss] * 2))
+
+    def is_exact(self, losses: Floats) -> bool:
+        """Whether every name's loss is a whole number of the recursion's units."""
+        return all(lattice(losses, cap).is_exact for cap in self.points if 0 < cap < losses.sum())
 
     @property
     def _ends(self) -> list[tuple[float, float]]:

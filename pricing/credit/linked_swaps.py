@@ -26,9 +26,10 @@ _SETTLED_WITHIN = 7
 def plain_deal(context: Context, swap: LinkedSwap, with_paid: bool) -> Deal:
     """The swap as it would be with no tie to its name."""
     try:
-        return swap_deal(context, [swap], with_paid)
+        deal = swap_deal(context, [swap], with_paid)
     except RefusedError as refused:
         raise refused.errors[0] from None
+    return replace(deal, notes=(*deal.notes, *swap.doubts))
 
 
 def name_model(context: Context, swap: LinkedSwap, flows: Sequence[Flows]) -> PoolModel | None:

@@ -6,7 +6,7 @@ from math import nan
 
 from models.cds import CdsOption
 from models.errors import InputError
-from pricing.credit.analysis import spread_dv01
+from pricing.credit.analysis import quoted_spread_dv01
 from pricing.credit.cds_options import underlying, with_dates
 from pricing.curves.market import Market
 from pricing.risk.ladder import risk_of
@@ -39,8 +39,8 @@ def analyse_option(option: CdsOption, market: Market) -> OptionAnalysis:
     valuation = priced(held, market)
     others = [held.but(knock_out=True), held.model_copy(update={"vol": held.vol + 1})]
     value, (knocked, livelier) = valuation.npv[0], valuation.beside(others).npv
-    change = spread_dv01(risk_of(valuation))
-    delta = change / (spread_dv01(risk_of(swap)) or nan)
+    change = quoted_spread_dv01(risk_of(valuation))
+    delta = change / (quoted_spread_dv01(risk_of(swap)) or nan)
     spread, pv01 = swap.par[0], -swap.slope[0]
     figures = spread, pv01, value, value - knocked, livelier - value, change, delta
     return OptionAnalysis(*figures, valuation.book.notes[0])

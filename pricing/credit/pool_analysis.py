@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.credits import SPREAD_UNIT
 from models.errors import InputError
 from models.pools import MAX_SPREAD, Member
 from models.structured_credit import LinkedSwap, Note, PoolSwap, PoolTrade
 from models.trades import Trade
 from pricing.arrays import Floats, sum_by
+from pricing.credit.analysis import quoted_spread_dv01
 from pricing.credit.baskets import cover_of
-from pricing.credit.copula import lattice, loss_distribution
+from pricing.credit.copula import loss_distribution
 from pricing.credit.layers import TrancheLayer
 from pricing.credit.notes import issue_of
 from pricing.credit.pool_model import Outlook, PoolModel
@@ -29,7 +31,6 @@ from pricing.valuation import Valuation, value_trades
 
 CORRELATIONS = tuple(range(0, 101, 10))
 NOTHING_AT_RISK = "No default to come can touch this trade"
-_SPREAD_UNIT = "bp spread"
 _MOST_BANDS = 30
 # The last band of a loss distribution takes in all that lies past this probability.
 _SHOWN = 0.999
@@ -99,11 +100,8 @@ class PoolView:
 
     @property
     def is_exact(self) -> bool:
-        """Whether every name's loss is a whole number of the recursion's units."""
-        if self.model is None or not isinstance(layer := self.model.layer, TrancheLayer):
-            return True
-        caps = (cap for cap in layer.points if 0 < cap < self._losses.sum())
-        return all(lattice(self._losses, cap).is_exact for cap in caps)
+        layer = self.model and self.model.layer
+        return not isinstance(layer, TrancheLayer) or layer.is_exact(self._losses)
 
     @property
     def pool_notional(self) -> float:
@@ -186,7 +184,7 @@ def spread_dv01(risk: Risk) -> float:
         return _change(risk.valuation, trade.but(spread=_widened(trade.spread)))
     if isinstance(trade, PoolTrade) and trade.spreads:
         return _change(risk.valuation, trade.but(spreads=list(map(_widened, trade.spreads))))
-    return sum(change for (_, unit), change in risk.by_surface.items() if unit == _SPREAD_UNIT)
+    return quoted_spread_dv01(risk)
 
 
 def _widened(spread: float) -> float:
@@ -226,7 +224,7 @@ def by_name(risk: Risk, progress: Progress = no_progress) -> list[NameRisk]:
         progress(len(found) / len(groups))
         heaviest = max(rows, key=lambda row: sizes[row])
         after = trade.with_default(places[heaviest], (1 - severities[heaviest]) / PERCENT, settles)
-        dv01 = risk.by_surface.get((name, _SPREAD_UNIT), 0.0)
+        dv01 = risk.by_surface.get((name, SPREAD_UNIT), 0.0)
         if spread is not None:
             dv01 = _change(valuation, _one_widened(trade, name, spread))
         found.append(

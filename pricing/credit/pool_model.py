@@ -10,8 +10,8 @@ from models.errors import InputError
 from models.pools import Member
 from pricing.arrays import Floats, Ints
 from pricing.context import Context
-from pricing.credit.curves import credit_rule, survival_curve, times_loss
-from pricing.credit.layers import Layer
+from pricing.credit.curves import credit_rule, spread_curve, survival_curve, times_loss
+from pricing.credit.layers import Layer, TrancheLayer
 from pricing.credit.stated_spreads import StatedSpreads
 from pricing.dates.days import Days
 from pricing.linear.legs import BASIS_POINT, PERCENT
@@ -19,6 +19,7 @@ from pricing.terms import Model, Terms
 
 # The quadrature may leave an expected loss this far outside what is possible.
 _NOISE = 1e-6
+_SHARED = "The names' losses have no common unit, so each is shared between two nearby levels"
 
 
 class Outlook(NamedTuple):
@@ -46,6 +47,7 @@ class PoolModel(Model):
     curve: Ints
     sizes: Floats
     severities: Floats
+    notes: tuple[str, ...]
     # Hazard rates are multiplied by this, as they are when counted in a currency that devalues.
     intensity: float = 1.0
 
@@ -75,7 +77,11 @@ class PoolModel(Model):
             stated = StatedSpreads.of(context, rule, spreads, losses, int(days[-1]))
             parts += [replace(terms, row=terms.row + firsts[-1]) for terms in stated.sums]
         place = {key: number for number, key in enumerate([*names, *flat])}
-        severities = 1 - np.array([member.recovery for member in members], dtype=float) * PERCENT
+        sizes = np.array([member.weight for member in members])
+        severities, usual = np.array([_severity(context, member) for member in members]).T
+        notes = [note for name in names for note in spread_curve(context, name).notes]
+        if isinstance(layer, TrancheLayer) and not layer.is_exact(sizes * usual):
+            notes.append(_SHARED)
         return cls(
             layer=layer,
             days=days,
@@ -84,19 +90,10 @@ class PoolModel(Model):
             quoted=len(names),
             stated=stated,
             curve=np.array([place[key] for key in keys]),
-            sizes=np.array([member.weight for member in members]),
-            severities=np.array(
-                [
-                    its if isinstance(key, str) else key[1]
-                    for key, its in zip(keys, severities, strict=True)
-                ]
-            ),
+            sizes=sizes,
+            severities=severities,
+            notes=tuple(notes),
         )
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        curves = (factor.curve for terms in self.inputs for factor in terms.factors)
-        return tuple(dict.fromkeys(note for curve in curves for note in curve.notes))
 
     def written_down(self, terms: Terms, days: Days) -> Terms:
         """Each of `terms` times the share expected to be written down by its day, one of ours."""
@@ -176,6 +173,13 @@ def _curve_key(context: Context, member: Member) -> str | tuple[float, float]:
     """A quoted name, or else a stated spread with its loss given default."""
     if member.spread is None:
         return member.name
+    return member.spread * BASIS_POINT, _severity(context, member)[0]
+
+
+def _severity(context: Context, member: Member) -> tuple[float, float]:
+    """The loss given default, or NaN if it follows a curve; and what it comes to today."""
+    if member.recovery is None and member.spread is None:
+        return np.nan, 1 - spread_curve(context, member.name).usual_recovery * PERCENT
     usual = credit_rule(context, member.name).recovery
-    recovery = usual if member.recovery is None else member.recovery
-    return member.spread * BASIS_POINT, 1 - recovery * PERCENT
+    loss = 1 - (usual if member.recovery is None else member.recovery) * PERCENT
+    return loss, loss

@@ -54,9 +54,9 @@ class Standing:
     def notes(self) -> tuple[str, ...]:
         pool, points = self.pool, self.pool.base_points
         ends = [end for end in (pool.attachment, pool.detachment) if end and end < 100]
-        if points and any(not points[0] <= end <= points[-1] for end in ends):
-            return ("The tranche reaches beyond the base correlations, and the nearest is held",)
-        return ()
+        beyond = points and any(not points[0] <= end <= points[-1] for end in ends)
+        held = "The tranche reaches beyond the base correlations, and the nearest is held"
+        return (held,) * bool(beyond) + pool.doubts
 
 
 def standing_of(pool: Pool) -> Standing:

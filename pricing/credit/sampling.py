@@ -9,6 +9,7 @@ from models.leveraged_notes import Simulated
 from models.tenors import Tenor
 from pricing.arrays import Floats, Mask
 from pricing.dates.days import Days, add_months
+from pricing.risk.scenarios import Progress
 
 BATCH = 5_000
 
@@ -25,9 +26,10 @@ def estimate(draws: Floats | Mask) -> Estimate:
     return Estimate(float(draws.mean()) if count else np.nan, float(error))
 
 
-def batches(note: Simulated) -> Iterator[tuple[int, int, np.random.Generator]]:
+def batches(note: Simulated, progress: Progress) -> Iterator[tuple[int, int, np.random.Generator]]:
     """The paths done so far, the next batch's size, and its own stream of the note's seed."""
     for done in range(0, note.paths, BATCH):
+        progress(done / note.paths)
         yield done, min(BATCH, note.paths - done), np.random.default_rng([note.seed, done])
 
 

@@ -1,10 +1,13 @@
 """Spreads that a trade states for its names, as flat hazard rates under the ISDA standard model."""
 
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
 
+from models import cds, structured_credit
 from models.credits import CreditRule
+from models.trades import Trade
 from pricing.arrays import Floats, sum_by
 from pricing.context import Context
 from pricing.credit.isda import Legs, node_days
@@ -12,6 +15,9 @@ from pricing.credit.leg_models import OnSpread
 from pricing.credit.schedule import credit_calendar, premium_schedule
 from pricing.curves.recipes import discount_curve
 from pricing.terms import Terms
+
+CREDIT_PRODUCTS = {*cds.PRODUCTS, *structured_credit.PRODUCTS}
+_MOST_NAMED = 5
 
 
 class StatedSpreads(OnSpread):
@@ -47,3 +53,17 @@ class StatedSpreads(OnSpread):
         found = sum_by(cells, by_reading, len(layout) * self.size).reshape(len(layout), -1) / inputs
         found[:, layout.settlement] += self.spreads * layout.accrued
         return np.asarray(-found / (signs * self._by_hazard(legs)).sum(axis=0)[:, None])
+
+
+def unmoved_spreads(trades: Iterable[Trade]) -> list[str]:
+    """The note that scenarios, VaR and P&L need if any of their trades states its spread."""
+    credits = (trade for trade in trades if trade.product in CREDIT_PRODUCTS)
+    names = [trade.id or trade.product for trade in credits if _states_spread(trade)]
+    shown = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+    return [f"On a stated spread, which does not move with the credit quotes: {shown}"] * bool(
+        names
+    )
+
+
+def _states_spread(trade: Trade) -> bool:
+    return getattr(trade, "spread", None) is not None or bool(getattr(trade, "spreads", None))

@@ -169,8 +169,7 @@ def _paths(note: SuperSenior, terms: _Terms, progress: Progress) -> tuple[Ints, 
     months, vol = len(terms.years), note.spread_vol * PERCENT
     month, closing = np.zeros(note.paths, dtype=np.int64), np.zeros(note.paths)
     counts = np.zeros((months, note.count + 1), dtype=np.int64)
-    for done, size, random in batches(note):
-        progress(done / note.paths)
+    for done, size, random in batches(note, progress):
         factor = random.choice(terms.factor, (size, 1), p=terms.weights)
         moves = vol * np.sqrt(terms.years) * random.standard_normal((size, months))
         level = np.exp(np.cumsum(moves - vol**2 * terms.years / 2, axis=1))

@@ -1,6 +1,6 @@
 """Every position's price on every day of the window: observed, filled, or named as a gap."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -20,6 +20,7 @@ from pricing.regulatory.fills import (
 )
 from pricing.regulatory.references import Dated, Level, References, Series
 from pricing.regulatory.trading_days import TradingDays, trading_days
+from pricing.risk.scenarios import Progress, no_progress
 
 _GAPS_NAMED = 5
 
@@ -60,7 +61,7 @@ def fill_histories(
     portfolio: Portfolio,
     series: Series,
     rules: Regulation,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = no_progress,
 ) -> Histories:
     if not portfolio.rows:
         raise InputError("There are no positions")

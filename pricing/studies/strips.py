@@ -1,6 +1,8 @@
 """The thesis's bootstrap for every day of a history at once.
 
-Laying out a market takes far longer than fitting it, so years of days are laid out as one array."""
+`curves.constructions` gives the same curves for one day, through a whole market, and the tests hold
+the two together. This one exists since every day has its own dates and its own missing quotes: a
+market would be laid out afresh for each, where here years of days are laid out as one array."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

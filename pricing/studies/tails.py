@@ -8,6 +8,7 @@ from scipy.special import bdtr, chdtrc, xlogy
 
 from pricing.arrays import Floats, Ints, Mask
 from pricing.dates.days import Days
+from pricing.regulatory.spreadsheet import percentile_weights
 
 # The Basel Committee's zones start where so few exceptions or fewer are this likely.
 _YELLOW, _RED = 0.95, 0.9999
@@ -19,7 +20,7 @@ def tail_weights(results: Floats, tail: float) -> Floats:
     order = np.argsort(results, kind="stable")[: np.isfinite(results).sum()]
     rank, count = np.arange(len(order)), len(order)
     weights = np.zeros((2, len(results)))
-    weights[0, order] = np.maximum(1 - np.abs(rank - (count - 1) * tail), 0)
+    weights[0, order] = percentile_weights(results[order], tail)
     weights[1, order] = np.clip(count * tail - rank, 0, 1) / (count * tail)
     return weights
 

@@ -286,3 +286,23 @@ def test_add_ons_come_from_the_table_by_product_and_tenor():
     assert found.factor.tolist() == [62.14, 34.3, 6.5, 19.8]
     assert found.notional == pytest.approx([1e5 * 39_000, 1e9, 1e9, 950e6], rel=1e-3)
     assert found.usage[1] == pytest.approx(0.343e9 + npv(trades[1], world()))
+
+
+def test_the_fx_volatility_covers_the_uf_alone_and_beside_another_pair_says_that_it_does_not():
+    unit = forward("CLFCLP", "2Y", 41_000, 1e4)
+    runs = [exposed([unit], paths=200, rate_vol=0, fx_vol=vol) for vol in (4, 6, 12)]
+    assert [each.run.dynamics.drivers[-1].vol for each in runs] == pytest.approx([0.04, 0.06, 0.12])
+    assert (np.diff([each.agreed.adjustments[CVA] for each in runs]) > 0).all()
+    assert not runs[-1].run.dynamics.notes
+    notes = "\n".join(exposed([unit, NDF], paths=2).run.notes)
+    assert "12% is not applied to CLFCLP" in notes and "--vol CLFCLP 12" in notes
+    assert not exposed([unit, NDF], paths=2, vols={"CLFCLP": 12}).run.dynamics.notes
+
+
+def test_fractions_typed_for_percentages_are_queried():
+    notes = exposed([NDF], client(recovery=0.4), paths=2, fx_vol=0.12, rate_vol=0.01).run.notes
+    assert [note for note in notes if "is read as" in note] == [
+        "The FX volatility is read as 0.12%. For 12%, write 12",
+        "The rate volatility is read as 0.01 bp. For 1%, write 100",
+        "The recovery is read as 0.4%. For 40%, write 40",
+    ]

@@ -137,6 +137,25 @@ def test_an_fx_forwards_exposure_cva_and_peak_are_blacks():
     assert profile.peak_day > days[-1] - 7
 
 
+@pytest.mark.parametrize(("instrument", "vol"), [("CLP-SOFR", 0.12), ("CLF-SOFR", 0.13)])
+def test_a_cross_currency_swaps_exposure_is_black_on_its_dollar_leg(instrument, vol):
+    """With still rates, what is left is an exchange of the two legs' values. The UF is pesos to the
+    dollar over pesos to the UF, here at 12% and 5% with no correlation."""
+    trade, market = swap(instrument, "5Y", 3, side="pay"), world()
+    flows, home = cash_flows([trade], market), trade.currency(market.context.conventions)
+    days = np.array([TODAY, TODAY + 400, TODAY + 1_000, flows.pay.max() - 10])
+    found = exposed([trade], days=days, paths=2, rate_vol=0, vols={"CLFCLP": 5})
+    mean, error = mean_and_error(np.maximum(discounted_paths(found, 20_000), 0))
+    prices = []
+    for day in days[1:]:
+        dollars, own = (
+            flows.pv[(flows.pay > day) & (flows.currency == code)].sum() for code in ("USD", home)
+        )
+        received, deviation = dollars * market.spot("USD", home), vol * ((day - TODAY) / 365) ** 0.5
+        prices.append(ql.blackFormula(ql.Option.Call, -own, received, deviation))
+    agrees(f"A {instrument} swap's discounted EE, {home}", mean[1:], prices, 4 * error[1:], "Black")
+
+
 def test_random_rates_and_their_correlations_widen_a_forward_as_they_should():
     trade, (fx, rate) = forward("USDCLP", "10Y", 1_100), (0.10, 0.015)
     linked = correlations("CLP USDCLP 0.5, USD USDCLP -0.3, CLP USD 0.2")

@@ -1,9 +1,11 @@
+import json
 import pickle
 from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from models.credits import CreditEvent
 from models.errors import InputError
@@ -20,6 +22,7 @@ from tests.outside import agrees
 from tests.pricing.credit.pools_support import NAMES, credit_market, deal, flat_dollars, spread_of
 from tests.pricing.markets import npv, par, valued
 from tests.support import CONVENTIONS
+from ui.cli.app import pizarra
 
 HULL_WHITE, MANUAL = "Hull and White (2004)", "The derivatives manual"
 FIVE_YEARS = "2030-06-19"
@@ -282,3 +285,54 @@ def test_a_booked_trade_keeps_its_value_ages_and_expires():
 def test_bad_terms_are_refused_by_their_field(terms, message):
     with pytest.raises(InputError, match=message):
         npv(deal(**{"product": "tranche", **MEZZANINE, **EQUAL, **terms}), credit_market())
+
+
+def test_a_pool_says_what_it_approximates_and_what_looks_mistyped():
+    def notes(**terms):
+        return valued(deal("tranche", **MEZZANINE | terms), credit_market()).book.notes[0]
+
+    assert notes(**EQUAL) == notes(names=NAMES, count=30, correlation=30) == ()
+    assert (
+        "no common unit" in notes(names=NAMES, weights=[1, 1.37, 2.9], count=99, correlation=30)[0]
+    )
+    assert notes(**EQUAL | {"correlation": 0.3}) == (
+        "The correlation is read as 0.3%. For 30%, write 30",
+    )
+
+
+def test_a_baskets_credit_event_is_corrected_and_reaches_the_diary_and_the_pnl(tmp_path):
+    def run(*arguments):
+        given = [*map(str, arguments), "--db", str(tmp_path / "book.db"), "--json"]
+        result = CliRunner().invoke(pizarra, given, catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout)
+
+    def dealt(name, day):
+        dates = {"trade_date": day, "start": day, "end": "2030-12-20"}
+        return deal("basket", id=name, names=NAMES, correlation=40, **dates).terms()
+
+    (trades := tmp_path / "trades.json").write_text(
+        json.dumps([dealt("Held", "2026-10-01"), dealt("Later", "2026-11-04")])
+    )
+    rows = "USD-SOFR,10Y,4", *(f"CDS-{name},5Y,150" for name in NAMES)
+    lines = (f"2026-11-{day},{row}" for day in ("02", "04", "20") for row in rows)
+    (quotes := tmp_path / "quotes.csv").write_text(
+        "\n".join(["date,instrument,tenor,quote", *lines])
+    )
+    run("import", trades)
+    run("snapshot", "--quotes", quotes, "--date", "2026-11-02")
+    first = run("blotter", "--date", "2026-11-02")[0]["npv"]
+
+    event = "credit-event", "B", "--on", "2026-11-03", "--settles"
+    (estimate,) = run(*event, "2026-11-17", "--price", 25)
+    (final,) = run(*event, "2026-11-18", "--price", 30)
+    assert (final["id"], final["version"]) == ("Held", estimate["version"] + 1)
+    run("snapshot", "--quotes", quotes, "--date", "2026-11-04")
+    paid, premium = run("diary", "--days", 47)
+    assert (paid["date"], paid["net"]) == ("2026-11-18", 7e6)
+    assert premium["date"] == "2026-12-21"
+    run("snapshot", "--quotes", quotes, "--date", "2026-11-20")
+    pnl = run("pnl", "--from", "2026-11-02", "--to", "2026-11-20", "--currency", "USD")
+    # The premium of the 48 days to the settlement is still to be paid, in a month.
+    held = next(row["pnl"] for row in pnl["trades"] if row["id"] == "Held")
+    assert held == pytest.approx(7e6 - 1e5 * 48 / 360 / 1.04 ** (31 / 360) - first, abs=2)

@@ -9,20 +9,25 @@ import QuantLib as ql
 
 from models.errors import InputError
 from models.products import flat_terms, make_trade
+from models.scenarios import one_shock
 from pricing.booking import pin
 from pricing.cashflows import cash_flows
 from pricing.credit.analysis import analyse, at_upfront
 from pricing.credit.option_analysis import analyse_option
+from pricing.credit.stated_spreads import unmoved_spreads
 from pricing.credit.survival import survival
 from pricing.credit.term_structure import term_structure
+from pricing.dates.days import to_date
 from pricing.history.admission import is_loose, pin_loose
 from pricing.history.diary import diary
 from pricing.risk.ladder import risk_of
 from pricing.risk.measures import measures_of
+from pricing.risk.scenarios import run_scenarios
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
 from tests.outside import agrees
 from tests.pricing.credit.cds_support import (
+    CREDIT,
     cds,
     cds_option,
     credit_market,
@@ -30,7 +35,7 @@ from tests.pricing.credit.cds_support import (
     ql_discount,
     ql_engine,
 )
-from tests.pricing.markets import iso, npv, par, valued
+from tests.pricing.markets import iso, market_from, npv, par, valued
 from tests.support import CONVENTIONS, INTERPOLATIONS, days
 
 EVENT = {"date": "2026-11-02", "price": 30, "settles": "2026-12-02"}
@@ -300,3 +305,39 @@ def test_a_default_knocks_an_option_out_or_pays_its_front_end():
     assert npv(option, market) == npv(option.but(right="receiver", knock_out=False), market) == 0
     factor = np.exp(market.log_discount("USD-SOFR", days("2027-01-20")))[0]
     assert npv(option.but(knock_out=False), market) == pytest.approx(7e6 * factor)
+
+
+def test_a_fraction_typed_for_a_percentage_is_used_and_queried():
+    event = {"date": "2026-11-02", "price": 0.325, "settles": "2026-12-01"}
+    trades = [cds(spread=90, recovery=each) for each in (0.4, 40, 0)]
+    trades += [cds(trade_date="2026-10-01", event=event), cds(instrument="CDS-LOW")]
+    market = market_from("2026-11-05", f"{CREDIT}CDS-LOW 10Y=90 RECOVERY=0.4")
+    valuation = value_trades(trades, market)
+    low, whole, nothing, struck, quoted = valuation.book.notes
+    assert np.isfinite(valuation.npv).all() and whole == nothing == ()
+    assert low == ("The recovery is read as 0.4%. For 40%, write 40",)
+    assert struck[1] == "The final price is read as 0.325%. For 32.5%, write 32.5"
+    assert quoted == ("CDS-LOW RECOVERY is read as 0.4%. For 40%, write 40",)
+
+
+def test_a_maturity_off_the_20ths_sets_the_premium_dates_and_says_so():
+    market, odd = credit_market(), cds(end="2030-05-15")
+    notes = value_trades([odd, cds(), odd.but(frequency="3M")], market).book.notes
+    assert "not standard" in notes[0][0] and notes[1] == notes[2] == ()
+    flows = cash_flows([odd], market)
+    paid = map(to_date, flows.pay[flows.kind == "interest"])
+    assert [str(day) for day in paid][:3] == ["2026-11-16", "2027-02-15", "2027-05-17"]
+    assert pin(cds(start="2027-04-01"), market).end == date(2032, 6, 20)
+
+
+def test_a_stated_spread_stands_still_in_a_credit_scenario_and_is_named():
+    trades = [cds(id="own", spread=160, instrument="CDS-ACME"), cds(id="curve")]
+    trades += [cds(id="pool", product="basket", spreads=[50, 90], correlation=30, instrument="")]
+    risk = risk_of(value_trades(trades, credit_market()))
+    (outcome,) = run_scenarios(risk, [one_shock("Wider", "credit", 50)])
+    assert (np.abs(outcome.by_trade) > 1e-3).tolist() == [False, True, False]
+    assert unmoved_spreads(trades)[0].endswith("credit quotes: own, pool")
+    assert unmoved_spreads(trades[1:2]) == []
+    # Its premiums are agreed amounts, whatever the spread.
+    (due,) = diary(value_trades(trades[:1], credit_market()), 60)
+    assert (due.net, due.projected) == (pytest.approx(-1e5 * 91 / 360, abs=0.01), False)
