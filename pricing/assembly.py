@@ -43,12 +43,19 @@ def assemble(batches: Iterable[Terms], rows: int) -> Kernel:
         matrix_of(each, (height, columns.count)) for each in (columns.amounts, columns.slopes)
     )
     payoffs = [
-        Payoffs(Solved(model), *placed[model], amounts[first : first + model.size])
+        Payoffs(Solved(model), *placed[model], _rows(amounts, first, model.size))
         for model, first in first_row.items()
     ]
     if curved:
-        amounts, slopes = amounts[:rows], slopes[:rows]
+        amounts, slopes = _rows(amounts, 0, rows), _rows(slopes, 0, rows)
     return _kernel(tuple(columns.sources), by_key, amounts, slopes, payoffs)
+
+
+def _rows(matrix: csr_array, first: int, count: int) -> csr_array:
+    starts = matrix.indptr[first : first + count + 1]
+    its = slice(starts[0], starts[-1])
+    entries = matrix.data[its], matrix.indices[its], starts - starts[0]
+    return csr_array(entries, (count, matrix.shape[1]))
 
 
 class _Columns:

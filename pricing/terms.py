@@ -4,7 +4,7 @@ of them, and products are priced by writing that sum down."""
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -135,8 +135,14 @@ class Terms:
     def __len__(self) -> int:
         return len(self.row)
 
+    def _but(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, at a fifth of its cost: one trade takes hundreds."""
+        terms = object.__new__(type(self))
+        vars(terms).update(vars(self), **changes)
+        return terms
+
     def times(self, curve: Curve, day: Days, power: int = 1) -> Self:
-        return replace(self, factors=(*self.factors, Factor(curve, day, power)))
+        return self._but(factors=(*self.factors, Factor(curve, day, power)))
 
     def growing(self, curve: Curve, start: Days, end: Days) -> Self:
         """Times what one unit grows to from `start` to `end`."""
@@ -145,11 +151,11 @@ class Terms:
     def at_spot(self, pair: str, power: int) -> Self:
         powers = Counter(dict(self.spots))
         powers[pair] += power
-        return replace(self, spots=tuple(sorted(item for item in powers.items() if item[1])))
+        return self._but(spots=tuple(sorted(item for item in powers.items() if item[1])))
 
     def scaled(self, by: Floats | float) -> Self:
         slope = None if self.slope is None else self.slope * by
-        return replace(self, amount=self.amount * by, slope=slope)
+        return self._but(amount=self.amount * by, slope=slope)
 
     def linked(self, link: "Terms") -> Self:
         """Times the factors and spot rates of `link`, which has one term for every row."""
@@ -164,8 +170,7 @@ class Terms:
         if chosen.all():
             return self
         kept = np.flatnonzero(chosen)
-        return replace(
-            self,
+        return self._but(
             row=self.row[kept],
             amount=self.amount[kept],
             slope=None if self.slope is None else self.slope[kept],
@@ -175,4 +180,4 @@ class Terms:
 
     def on_rows(self, rows: Ints) -> Self:
         """The same terms, with row i renamed `rows[i]`."""
-        return replace(self, row=rows[self.row])
+        return self._but(row=rows[self.row])

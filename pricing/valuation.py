@@ -1,9 +1,10 @@
 """A book's values on one market."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from pricing.curves.market import Market
 from pricing.pricers import PRICERS
 from pricing.roots import find_roots
 
+# This near par, as a solved trade is, the slope alone finds it.
+_AT_PAR = 1e-9
+_Found = TypeVar("_Found")
+
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
@@ -25,6 +30,7 @@ class Valuation:
     # The book's distinct terms, per unit of amount.
     terms: Floats
     npv: Floats
+    _found: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def slope(self) -> Floats:
@@ -37,7 +43,9 @@ class Valuation:
         rates = np.array([trade.rate for trade in self.book.trades], dtype=float)
         with np.errstate(all="ignore"):
             par = np.where(self.slope != 0, rates - self.npv / self.slope, np.nan)
-        curved = np.flatnonzero(~self.book.facts.linear & np.isfinite(par))
+        curved = np.flatnonzero(
+            ~self.book.facts.linear & np.isfinite(par) & (abs(par - rates) > _AT_PAR)
+        )
         if len(curved):
             trades = [self.book.trades[row] for row in curved]
             par[curved] = _search(trades, self.market, self.npv[curved], (par - rates)[curved])
@@ -88,6 +96,20 @@ class Valuation:
         with suppress(InputError):
             return self.market.spot(source, target)
         return np.nan
+
+
+def once(view: Callable[[Valuation], _Found]) -> Callable[[Valuation], _Found]:
+    """For a view that compiles again: a ticket's strip and each of its tabs ask for the same."""
+    name = f"{view.__module__}.{view.__name__}"
+
+    @wraps(view)
+    def kept(valuation: Valuation) -> _Found:
+        if name not in valuation._found:
+            valuation._found[name] = view(valuation)
+        found: _Found = valuation._found[name]
+        return found
+
+    return kept
 
 
 def value_book(book: Book, market: Market) -> Valuation:

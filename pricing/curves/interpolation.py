@@ -11,12 +11,14 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from models.settings import Interpolation
-from pricing.arrays import Floats, Ints
+from pricing.arrays import Floats, Ints, sum_by
 from pricing.curves.recipes import Cells, Cheapest, Curve, Source, names_in
 from pricing.dates.days import Days, add_months
 
 if TYPE_CHECKING:
     from pricing.curves.surfaces import Fitter
+
+_FEW_ENTRIES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,12 +234,30 @@ def matrix_of(entries: Sequence[Entries], shape: tuple[int, int]) -> csr_array:
     if not entries:
         return csr_array(shape)
     values, rows, columns = zip(*entries, strict=True)
+    if sum(map(len, values)) <= _FEW_ENTRIES:
+        return _small_matrix(
+            np.concatenate(values), np.concatenate(rows), np.concatenate(columns), shape
+        )
     cells = tuple(
         np.concatenate(each, dtype=np.int32, casting="unsafe") for each in (rows, columns)
     )
     matrix = csr_array((np.concatenate(values), cells), shape=shape)
     matrix.eliminate_zeros()
     return matrix
+
+
+def _small_matrix(values: Floats, rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
+    """The same, without scipy's checks of coordinates: for one trade they take most of the time."""
+    keys = rows.astype(np.int64) * shape[1] + columns
+    order = keys.argsort(kind="stable")
+    keys, opens = keys[order], np.ones(len(keys), dtype=bool)
+    opens[1:] = keys[1:] != keys[:-1]
+    sums = sum_by(opens.cumsum() - 1, values[order], 0)
+    keys, sums = keys[opens][sums != 0], sums[sums != 0]
+    starts = keys.searchsorted(np.arange(shape[0] + 1) * shape[1])
+    return csr_array(
+        (sums, (keys % max(shape[1], 1)).astype(np.int32), starts.astype(np.int32)), shape
+    )
 
 
 def _choice(grid: Grid, cheapest: Cheapest, rows: Ints, days: Days) -> _Choice:

@@ -23,7 +23,7 @@ from pricing.dates.days import Days
 from pricing.linear.discounting import require_spots
 from pricing.linear.fx import at_spot, convert
 from pricing.linear.legs import BASIS_POINT
-from pricing.terms import Terms
+from pricing.terms import Payoff, Terms
 
 _LAYOUT = attrgetter("instrument", "tenor", "use", "convexity", "source")
 
@@ -70,6 +70,12 @@ class Market:
         for each in terms:
             require_spots(self.context, each)
         return assemble(terms, rows).on(self.grid).values(self.nodes)
+
+    def cases(self, model: Payoff) -> Floats:
+        """Today's value of each."""
+        cases = np.arange(len(model))
+        terms = Terms(cases, np.ones(len(cases)), payoff=model, case=cases)
+        return self.evaluate([terms], len(cases))
 
     def forwards(self, first: str, second: str, days: Days, lag: int | None = 0) -> Floats:
         """The price of `first` in `second` for value on `days`: the fixing, or else the forward."""

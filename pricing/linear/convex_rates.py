@@ -16,7 +16,7 @@ from pricing.dates.days import Days, to_date
 from pricing.dates.schedules import Rolling, add_tenor
 from pricing.linear.convexity import cms_first_order, cms_on_smile, cms_replicated, in_arrears
 from pricing.linear.coupons import fixed_interest
-from pricing.linear.discounting import Discounting, settle, settled_amounts
+from pricing.linear.discounting import Discounting
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
 from pricing.linear.fx import Fixed
 from pricing.linear.legs import PERCENT, Leg, Periods
@@ -154,10 +154,7 @@ def rate_parts(context: Context, deal: Deal) -> tuple[list[Terms], list[Terms]]:
     discounting = Discounting(context, deal.currency, QUOTED_COLLATERAL, 100.0)
     floating, annuity = [], []
     for flows in deal.flows:
-        settlement = settle(context, flows)
-        for terms in discounting.present(
-            flows, settlement, settled_amounts(context, flows, settlement)
-        ):
+        for terms in discounting.value(flows):
             by_case = terms.on_rows(flows.trade)
             floating.append(replace(by_case, slope=None))
             if by_case.slope is not None:

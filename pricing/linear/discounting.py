@@ -68,6 +68,11 @@ class Discounting:
     collateral: str
     share: float
 
+    def value(self, flows: Flows) -> list[Terms]:
+        """The value of what is still to be paid, by flow."""
+        settlement = settle(self.context, flows)
+        return self.present(flows, settlement, settled_amounts(self.context, flows, settlement))
+
     def present(self, flows: Flows, settlement: Settlement, amounts: list[Terms]) -> list[Terms]:
         """The value of `amounts` that are still to be paid. A flow paid today has gone."""
         live = flows.pay > self.context.today

@@ -6,9 +6,10 @@ import numpy as np
 
 from models.premium import PremiumTrade
 from models.swaptions import FxOption
+from pricing.curves.market import Market
 from pricing.dates.days import day_number
 from pricing.linear.legs import PERCENT
-from pricing.valuation import Valuation, value_trades
+from pricing.valuation import Valuation, once, value_trades
 
 # Large enough that a coupon's rounding does not show in one bp of it.
 _TRIAL_BP = 1_000.0
@@ -37,25 +38,32 @@ class PremiumQuote:
         return value / self.annuity
 
 
+@once
 def premium_quote(valuation: Valuation) -> PremiumQuote:
     """Of a valuation's one trade."""
-    trade, market = valuation.book.trades[0], valuation.market
+    trade = valuation.book.trades[0]
     assert isinstance(trade, PremiumTrade)
+    return quote_of(trade, valuation.market, float(valuation.npv[0]))
+
+
+def quote_of(trade: PremiumTrade, market: Market, npv: float | None = None) -> PremiumQuote:
+    """Unless its value is given, the trade is valued beside the trials, in one compilation."""
     day = trade.premium_date
     due = day if day and day_number(day) > market.context.today else None
     bare = trade.model_copy(update={"premium": 0.0, "running_premium": 0.0, "premium_date": due})
     trials = {"premium": trade.notional}, {"running_premium": _TRIAL_BP}
     trades = [bare, *(bare.model_copy(update=trial) for trial in trials)]
-    options, once, running = (trade.sign * value_trades(trades, market).npv).tolist()
+    found = trade.sign * value_trades([*trades, trade] if npv is None else trades, market).npv
+    options, upfront, running = found[:3].tolist()
     size = trade.notional
-    if isinstance(trade, FxOption):
+    if isinstance(trade, FxOption) and not np.isnan(options):
         pair = market.context.conventions.pair(trade.instrument)
         size *= market.spot(pair.first, pair.second)
     return PremiumQuote(
         notional=size,
         options=options,
-        agreed=options - trade.sign * float(valuation.npv[0]),
-        discount=_unless_nothing((options - once) / trade.notional),
+        agreed=options - (float(found[3]) if npv is None else trade.sign * npv),
+        discount=_unless_nothing((options - upfront) / trade.notional),
         annuity=_unless_nothing((options - running) / trade.notional) * trade.notional / _TRIAL_BP,
     )
 

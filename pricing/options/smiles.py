@@ -85,6 +85,11 @@ def constant(forward: Any, vol: Any) -> Any:
     return vol
 
 
+def vol_at(vol: Any, shift: Any, forward: Any) -> Any:
+    """The payoff that only reads the smile."""
+    return vol(forward)
+
+
 def stated_smile(stated: Sequence[StatedVolatility], trade: Ints) -> Smile:
     """Case i takes the volatility that `stated[trade[i]]` gives."""
     normal = np.array([each.vol_type == "normal" or not each.vol for each in stated])

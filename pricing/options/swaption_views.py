@@ -1,6 +1,7 @@
 """One option that is exercised by notice, taken apart: by part, by date, and for its client."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,10 +10,11 @@ from models.errors import InputError
 from models.exercisable import Exercisable, OnSwap
 from models.swaptions import CallableSwap, FxOption, Swaption, SwaptionCollar
 from pricing.arrays import Floats
-from pricing.cashflows import cash_flows
+from pricing.compiling import batches
 from pricing.curves.market import Market
 from pricing.curves.recipes import discount_curve
 from pricing.dates.days import Days
+from pricing.linear.flows import Flows
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.options.bermudans import bermudans
 from pricing.options.europeans import (
@@ -27,13 +29,15 @@ from pricing.options.europeans import (
 from pricing.options.exercises import standing
 from pricing.options.fx_options import black, fx_rates, fx_terms, smile_of
 from pricing.options.hull_white import short_rate_vols
+from pricing.options.smiles import vol_at
 from pricing.options.underlyings import entered, underlying
-from pricing.terms import Payoff, Terms
-from pricing.valuation import Valuation
+from pricing.terms import Terms
+from pricing.valuation import Valuation, once
 
 # A payoff is drawn this far each way: in points of a rate, or as a share of an exchange rate.
 _RATE_REACH, _FX_REACH, _POINTS = 2.0, 0.12, 9
 _OPTIONS = ("payer", "receiver", "call", "put", "cancellation", "extension")
+_PARTS = ("underlying", *_OPTIONS, "settlement", "upfront", "premium", "running")
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,7 @@ def exercisable(valuation: Valuation) -> Exercisable:
     return trade
 
 
+@once
 def dates_of(valuation: Valuation) -> list[Dates]:
     """A collar has two options, and a trade that is past its last date has none."""
     trade, market = exercisable(valuation), valuation.market
@@ -77,13 +82,6 @@ def dates_of(valuation: Valuation) -> list[Dates]:
         return _fx_dates(trade, market)
     parts = map(trade.part, ("payer", "receiver")) if isinstance(trade, SwaptionCollar) else [trade]
     return [dates for part in parts for dates in _swap_dates(part, market)]
-
-
-def _cases(market: Market, payoff: Payoff) -> Floats:
-    cases = np.arange(len(payoff))
-    return market.evaluate(
-        [Terms(cases, np.ones(len(cases)), payoff=payoff, case=cases)], len(cases)
-    )
 
 
 def _swap_dates(trade: Any, market: Market) -> list[Dates]:
@@ -98,15 +96,15 @@ def _swap_dates(trade: Any, market: Market) -> list[Dates]:
         market.evaluate(swaps.to_the_end(terms), len(way)) for terms in (swaps.value, swaps.annuity)
     )
     rate = forward_rate(payer, annuity, under.strikes[0])
-    value = _cases(market, options.payoff(physical, way))
+    value = market.cases(options.payoff(physical, way))
     if getattr(trade, "delivery", "") == "cash":
         discount, periods = (
             np.exp(market.log_discount(under.curve, exercises.pay)),
             cash_periods(options),
         )
-        value = discount * _cases(market, options.payoff(par_yield, way, *periods))
+        value = discount * market.cases(options.payoff(par_yield, way, *periods))
         annuity = discount * cash_annuity(rate, *periods)
-    vol = _cases(market, options.payoff(_swaption_vol)) / (BASIS_POINT if normal else PERCENT)
+    vol = market.cases(options.payoff(_swaption_vol)) / (BASIS_POINT if normal else PERCENT)
     forward = trade.rate + (rate - under.strikes[0]) / unit
     terms = trade.way, trade.held, exercises.notice, exercises.start, float(trade.rate)
     sigma = _sigma(trade, options, market)
@@ -142,24 +140,33 @@ def _fx_dates(option: FxOption, market: Market) -> list[Dates]:
     )
     curve = discount_curve(context, terms.pair.second, option.collateral, option.collateral_share)
     size = option.notional * np.exp(market.log_discount(curve, terms.pay))
-    vol = _cases(market, smile.payoff(_fx_vol, (rates,), ())) / PERCENT
-    value = size * _cases(market, smile.payoff(black, (rates,), parameters))
+    vol = market.cases(smile.payoff(vol_at, (rates,), ())) / PERCENT
+    value = size * market.cases(smile.payoff(black, (rates,), parameters))
     figures = market.evaluate(rates, 1), size, vol, False, value, size * np.nan
     return [Dates(option.way, option.sign, terms.expiry, terms.pay, option.rate, *figures)]
 
 
-def _fx_vol(vol: Any, shift: Any, forward: Any) -> Any:
-    return vol(forward)
-
-
+@once
 def part_values(valuation: Valuation) -> dict[str, float]:
     """To the desk, by the leg of the cash flows. A swap's two legs are one part, `underlying`."""
-    flows = cash_flows([exercisable(valuation)], valuation.market, with_paid=False)
-    names = np.where(np.isin(flows.leg, ("quoted", "other")), "underlying", flows.leg)
-    names[(names == "underlying") & (flows.kind == "fee")] = "upfront"
-    order = "underlying", *_OPTIONS, "settlement", "upfront", "premium", "running"
-    live = set(names[flows.pay > valuation.market.context.today])
-    return {name: float(flows.value[names == name].sum()) for name in order if name in live}
+    market, parts = valuation.market, defaultdict[str, list[Terms]](list)
+    for batch in batches(market.context, [exercisable(valuation)], {}):
+        for flows in batch.deal.flows:
+            if (flows.pay > market.context.today).any():
+                parts[_part_name(flows)] += batch.discounting.value(flows)
+    names = [name for name in _PARTS if name in parts]
+    terms = [
+        replace(each, row=np.full(len(each), row), slope=None).where(each.amount != 0)
+        for row, name in enumerate(names)
+        for each in parts[name]
+    ]
+    return dict(zip(names, market.evaluate(terms, len(names)).tolist(), strict=True))
+
+
+def _part_name(flows: Flows) -> str:
+    if flows.leg not in ("quoted", "other"):
+        return flows.leg
+    return "upfront" if flows.kind == "fee" else "underlying"
 
 
 def options_value(valuation: Valuation) -> float:

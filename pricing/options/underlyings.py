@@ -15,7 +15,7 @@ from pricing.arrays import Floats, Ints, Mask, ragged, take
 from pricing.context import Context
 from pricing.curves.recipes import Curve, discount_curve
 from pricing.dates.days import TABLE_DAYS, Days, to_date
-from pricing.linear.discounting import Discounting, settle, settled_amounts
+from pricing.linear.discounting import Discounting
 from pricing.linear.flows import Deal, Flows, RefusedError, Remark
 from pricing.linear.legs import BASIS_POINT, Leg
 from pricing.linear.swaps import swap_deal, swap_legs, swap_lives, swap_schedules, swap_shape
@@ -116,7 +116,9 @@ def _check(trade: OnSwap, legs: tuple[Leg, Leg]) -> None:
         if trade.style == "bermudan":
             raise InputError("a Bermudan needs a fixed rate against a floating one", "style")
         if trade.vol is None:
-            raise InputError("is needed: the market's are of a fixed against a floating rate", "vol")
+            raise InputError(
+                "is needed: the market's are of a fixed against a floating rate", "vol"
+            )
     if midway and legs[0].currency != legs[1].currency:
         raise InputError(
             "to enter or stop a swap in two currencies midway is an option on their exchange rate"
@@ -160,6 +162,7 @@ def entered(under: Underlying, live: Mask) -> Entered:
     keys = exercises.trade * TABLE_DAYS + since
     discounting = Discounting(context, deal.currency, swap.collateral, swap.collateral_share)
     as_payer, rate = -np.array([each.sign for each in under.swaps]), under.each("rate")
+    unit = under.legs[0].unit
     value, annuity, remarks = [], [], []
     for flows in deal.flows:
         if flows.kind == "fee":
@@ -167,12 +170,10 @@ def entered(under: Underlying, live: Mask) -> Entered:
         case = np.searchsorted(keys, flows.trade * TABLE_DAYS + flows.start, "right") - 1
         inside = (case >= 0) & (exercises.trade[case] == flows.trade)
         flows, case = kept(flows, inside), case[inside]  # noqa: PLW2901
-        settlement, unit = settle(context, flows), under.legs[0].unit
         per_rate = np.full(len(case), -1 / unit)
         if flows.compounded and flows.fraction is not None:
             per_rate *= (1 + rate[flows.trade] * unit) ** (flows.fraction - 1)
-        amounts = settled_amounts(context, flows, settlement)
-        for terms in discounting.present(flows, settlement, amounts):
+        for terms in discounting.value(flows):
             own = terms.scaled(as_payer[flows.trade[terms.row]])
             value.append(replace(own, slope=None).on_rows(case))
             if own.slope is not None:

@@ -1,7 +1,7 @@
 """A market's fitted volatility grids, opened up to be looked at."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,8 @@ from pricing.dates.days import Days
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.options.cap_vols import CapGrid
 from pricing.options.sabr_vols import SabrGrid
-from pricing.options.smiles import Smile
+from pricing.options.smiles import Smile, vol_at
 from pricing.options.vol_grids import VolatilityGrid
-from pricing.terms import Terms
 
 _POINTS = 41
 
@@ -60,14 +59,7 @@ def fitted_grid(market: Market, name: str) -> Fitted:
 
 def smile_vols(market: Market, smile: Smile, forward: Floats) -> Floats:
     """Each case's volatility, read as an option reads it."""
-    cases = np.arange(len(forward))
-    payoff = smile.payoff(_read, (), (forward,))
-    terms = Terms(cases, np.ones(len(cases)), payoff=payoff, case=cases)
-    return market.evaluate([terms], len(cases))
-
-
-def _read(vol: Any, shift: Any, forward: Any) -> Any:
-    return vol(forward)
+    return market.cases(smile.payoff(vol_at, (), (forward,)))
 
 
 class Sections(NamedTuple):

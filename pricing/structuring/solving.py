@@ -14,7 +14,7 @@ from pricing.booking import pin
 from pricing.curves.market import Market
 from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN
 from pricing.linear.pinning import pin_swap
-from pricing.options.premium_quotes import PremiumQuote, premium_quote
+from pricing.options.premium_quotes import PremiumQuote, premium_quote, quote_of
 from pricing.roots import find_roots
 from pricing.valuation import Valuation, value_trades
 
@@ -90,6 +90,10 @@ def solve(
     """The trade with `unknown` set so that it earns `margin`."""
     if unknown not in trade.UNKNOWNS or unknown not in type(trade).model_fields:
         raise InputError(f"a {trade.product} cannot be solved for this", unknown)
+    if isinstance(trade, PremiumTrade) and unknown in ("premium", "running_premium"):
+        level = _premium(trade, market, unknown, margin)
+        if np.isfinite(level):
+            return _solved(trade, unknown, level, margin)
     start, (low, high) = getattr(trade, unknown), trade.limits(unknown)
     if start is not None and not low <= start <= high:
         trade = _with(trade, unknown, start := min(max(start, low), high))
@@ -108,12 +112,24 @@ def solve(
         pair = market.context.conventions.pair(trade.instrument)
         trade = _with(trade, unknown, start := market.spot(pair.first, pair.second))
     search = _Search(trade, market, unknown, target)
-    level = search.near(start)
+    as_given = getattr(first.book.trades[0], unknown) == start
+    level = search.near(start, first if as_given else None)
     if np.isnan(level) and high - low <= _WIDEST:
         level = search.anywhere(start)
     # With no margin to earn, a notional of nothing would pass for a solution.
     vanished = unknown == "notional" and level < start * 1e-6
     return _solved(trade, unknown, np.nan if vanished else level, margin)
+
+
+def _premium(trade: PremiumTrade, market: Market, unknown: str, margin: Margin) -> float:
+    """The value is a straight line in a premium. NaN if there is no price, or nothing to pay."""
+    if unknown == "premium" and trade.premium_date and trade.premium_date <= market.date:
+        return np.nan
+    quote = quote_of(trade.model_copy(update={unknown: 0.0}), market)
+    if np.isnan(quote.options):
+        return np.nan
+    owed = quote.options - quote.agreed - trade.sign * option_margin(quote, margin)
+    return quote.upfront(owed) if unknown == "premium" else quote.running(owed)
 
 
 def _solved(trade: _Trade, unknown: str, level: float, margin: Margin) -> _Trade:
@@ -145,25 +161,31 @@ class _Search:
         is_fx = self.trade.product in ("fx-forward", "fx-option")
         return self.trade.notional * (self.trade.rate if is_fx else 1)
 
-    def gap(self, level: float) -> float:
-        """How far the margin is missed, as a share of the notional. NaN if there is no price."""
+    def gap_at(self, level: float) -> float:
         try:
-            valuation = value_trades([_with(self.trade, self.unknown, level)], self.market)
+            return self.gap(value_trades([_with(self.trade, self.unknown, level)], self.market))
         except InputError:
             return np.nan
+
+    def gap(self, valuation: Valuation) -> float:
+        """How far the margin is missed, as a share of the notional. NaN if there is no price."""
         if self.margin.in_bp and self.margin.size:
             return (margin_in_bp(valuation) - self.margin.size) * BASIS_POINT
         return float(valuation.npv[0] - self.margin.size) / self.scale
 
-    def near(self, start: float, limits: tuple[float, float] | None = None) -> float:
-        """With `limits`, the root is known to lie between them."""
+    def near(
+        self,
+        start: float,
+        there: Valuation | None = None,
+        limits: tuple[float, float] | None = None,
+    ) -> float:
+        """`there` is the trade at `start`. With `limits`, the root is known to lie between them."""
         low, high = limits or self.trade.limits(self.unknown)
         step = self.scale * 0.01 if self.unknown in _AMOUNTS else abs(start) * 0.01 or 0.01
         step = high - low if limits else step if start + step <= high else -step
-        given = (
-            np.array([each], dtype=float) for each in (start, self.gap(start), step, low, high)
-        )
-        (root,) = find_roots(lambda _, levels: np.array([self.gap(float(levels[0]))]), *given)
+        gap = self.gap(there) if there else self.gap_at(start)
+        given = (np.array([each], dtype=float) for each in (start, gap, step, low, high))
+        (root,) = find_roots(lambda _, levels: np.array([self.gap_at(float(levels[0]))]), *given)
         return float(root)
 
     def anywhere(self, start: float) -> float:
@@ -180,7 +202,7 @@ class _Search:
         crossings = np.flatnonzero(gaps[clear[:-1]] * gaps[clear[1:]] < 0)
         for at in sorted(crossings.tolist(), key=lambda at: abs(levels[clear[at]] - start)):
             below, above = levels[clear[at : at + 2]].tolist()
-            if not np.isnan(root := self.near(below, (below, above))):
+            if not np.isnan(root := self.near(below, limits=(below, above))):
                 return root
         if np.isnan(npv).all():
             return np.nan
