@@ -7,7 +7,6 @@ import subprocess
 import sys
 import venv
 
-import pytest
 from pypdf import PdfReader
 
 from storage.samples import ILLUSTRATIVE
@@ -63,18 +62,41 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_installed_copy_opens_prices_and_writes_a_term_sheet(package, tmp_path):
-    source, desk = tmp_path / "source", tmp_path / "mesa de diseño"
-    source.mkdir()
+def installed(package, folder, like=None):
+    """A new environment with `package` in it. `like` is one whose libraries it starts from, which
+    saves unpacking them again. Returns the folder of its programs."""
+    source, environment = folder / "source", folder / "env"
+    source.mkdir(parents=True)
     for name in SOURCE:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
-    venv.create(tmp_path / "env")
-    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    pip = [sys.executable, "-m", "pip", "--python", tmp_path / "env", "install", "--no-compile"]
-    run(*pip, "-c", ROOT / "constraints.txt", package(source))
+    venv.create(environment)
+    pip = [sys.executable, "-m", "pip", "--python"]
+    if like:
+        run(*pip, like / "env", "uninstall", "--yes", "pizarra")
+        (libraries,) = (like / "env").glob("[Ll]ib/**/site-packages")
+        (empty := environment / libraries.relative_to(like / "env")).rmdir()
+        libraries.rename(empty)
+    run(
+        *pip,
+        environment,
+        "install",
+        "--no-compile",
+        "-c",
+        ROOT / "constraints.txt",
+        package(source),
+    )
     shutil.rmtree(source, ignore_errors=True)
+    return environment / ("Scripts" if os.name == "nt" else "bin")
 
+
+def test_installed_copies_open_the_window_price_and_write_a_term_sheet(tmp_path):
+    first, second = tmp_path / "wheel", tmp_path / "git"
+    use(installed(wheel, first), first / "mesa de diseño")
+    use(installed(git_url, second, like=first), second / "mesa de diseño")
+    shutil.rmtree(second, ignore_errors=True)
+
+
+def use(scripts, desk):
     desk.mkdir()
     # A locale that is not UTF-8 shows any file that is read in the system's encoding.
     legacy = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": ""}
@@ -98,4 +120,3 @@ def test_an_installed_copy_opens_prices_and_writes_a_term_sheet(package, tmp_pat
     )
     # The sample's five-year Cámara quote.
     assert run(scripts / "python", "-c", WINDOW, **there).split() == [b"True", b"4.8600"]
-    shutil.rmtree(tmp_path / "env", ignore_errors=True)

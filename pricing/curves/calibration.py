@@ -38,7 +38,9 @@ def calibrate(plan: Plan, levels: Floats, start: Fit | None = None) -> Fit:
         def gaps(nodes: Floats) -> tuple[Floats, Floats]:
             values, slopes = plan.parts(nodes)
             residual = values + weights * slopes
-            return residual, np.abs(residual / (slopes * per_bp))
+            gap = np.abs(residual / (slopes * per_bp))
+            # A curve that already fits keeps every digit, so models that read it need no new run.
+            return np.where(gap < _TARGET, 0.0, residual), gap
 
         def jacobian(nodes: Floats) -> Floats:
             return plan.jacobian(nodes, weights)

@@ -1,9 +1,14 @@
 import gc
+import shutil
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
+from storage.book.database import BookFile
+from storage.home import home
+from storage.samples import ILLUSTRATIVE, fill_with_sample
+from tests.support import CONVENTIONS
 from ui.desktop.app import start
 
 
@@ -19,10 +24,21 @@ def settle(qtbot):
     return wait
 
 
+@pytest.fixture(scope="session")
+def sample_book(tmp_path_factory):
+    """Filled once, since reading the sample's files is half of a window's start."""
+    path = tmp_path_factory.mktemp("sample") / "sample-illustrative.db"
+    with BookFile(path, create=True) as book:
+        fill_with_sample(book, ILLUSTRATIVE, CONVENTIONS)
+    return path
+
+
 @pytest.fixture
-def launch(qtbot, settle):
+def launch(qtbot, settle, sample_book):
     """Opens windows as the program does, and closes them afterwards."""
     windows = []
+    home().mkdir(exist_ok=True)
+    shutil.copy(sample_book, home())
 
     def open_window(**how):
         windows.append(start(**how))

@@ -10,6 +10,7 @@ from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
 from pricing.valuation import Valuation
+from ui.desktop.tickets.echoes import day_echo
 from ui.desktop.tickets.fields import Figures
 from ui.reports.table import number, trimmed
 
@@ -42,7 +43,7 @@ def _echo(valuation: Valuation) -> dict[str, str]:
 
 
 def _day(day: object) -> str:
-    return f"{day:%a %Y-%m-%d}" if day else ""
+    return day_echo(day) if day else ""
 
 
 def cds_figures(risk: Risk, usual: Figures) -> Figures:

@@ -73,7 +73,11 @@ class Pane(QWidget):
         self._dimmer.stop()
         self.is_stale = self.desk.is_waiting
         stale = STALE if self.desk.problem and self.desk.market else ""
-        self.banner.say(error or stale, notes or [])
+        if str(error) == NO_MARKET:
+            # A new book has done nothing wrong.
+            self.banner.say(notes=[NO_MARKET])
+        else:
+            self.banner.say(error or stale, notes or [])
         self._dim(bool(error) or self.desk.is_stale)
 
     def ask(

@@ -1,5 +1,7 @@
 """What a ticket's shorthand and defaults came to, in full. No Qt here."""
 
+from datetime import date
+
 import numpy as np
 
 from models.forwards import Fra, FxForward
@@ -11,9 +13,13 @@ from pricing.linear.swaps import spell_out, swap_legs, swap_lives, swap_schedule
 from pricing.valuation import Valuation
 from ui.reports.table import number, trimmed
 
+# The system's own names would follow its locale, and not the user's choice.
+_WEEKDAYS = ("Mon {0}", "Tue {0}", "Wed {0}", "Thu {0}", "Fri {0}", "Sat {0}", "Sun {0}")
 
-def day_echo(day: np.integer) -> str:
-    return f"{to_date(day):%a %Y-%m-%d}"
+
+def day_echo(day: int | np.integer | date) -> str:
+    when = day if isinstance(day, date) else to_date(day)
+    return _WEEKDAYS[when.weekday()].format(when)
 
 
 def common_echo(valuation: Valuation, currency: str) -> dict[str, str]:

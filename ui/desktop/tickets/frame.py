@@ -35,7 +35,7 @@ from ui.desktop.tickets.strip import ResultsStrip
 from ui.desktop.tickets.tabs import TicketTabs
 from ui.desktop.widgets.basics import Chooser, LineEdit, button, label, restyle, row, stack, tipped
 from ui.desktop.widgets.dialogs import Form, telling
-from ui.reports.quick_entry import EXAMPLE, read_line
+from ui.reports.quick_entry import EXAMPLES, read_line
 
 _Made = TypeVar("_Made")
 _DRAFT_AFTER_MS = 500
@@ -84,10 +84,13 @@ class Ticket(Pane):
         self._start_afresh()
 
     def _head(self) -> QHBoxLayout:
-        self.line = tipped(LineEdit(placeholderText=f"Type a deal: {EXAMPLE}"), _LINE_TIP)
+        example = EXAMPLES.get(self.kind.product, EXAMPLES["swap"])
+        self.line = tipped(LineEdit(placeholderText=f"Type a deal: {example}"), _LINE_TIP)
         self.line.returnPressed.connect(self._read_line)
         self.presets = Chooser(
-            [("", "Presets"), *self.kind.presets], "Start from a standard deal", width=6
+            [("", "Presets"), *((name, name) for name in self.kind.presets)],
+            "Start from a standard deal",
+            width=6,
         )
         self.presets.activated.connect(self._preset_picked)
         self.unknown = Chooser(tip="The term to work out")

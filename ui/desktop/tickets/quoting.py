@@ -139,7 +139,7 @@ def _figures(risk: Risk) -> Figures:
 def entry_of(opening: Opening) -> Entry:
     texts = texts_of(trade_of(opening))
     if isinstance(opening, Line):
-        unknown = "" if opening.has_rate else "rate"
+        unknown = opening.unknown
         return Entry(
             {k: text for k, text in texts.items() if k != unknown}, unknown, opening.margin
         )

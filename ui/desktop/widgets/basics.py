@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 
 from ui.reports.display import shown
 
-# A choice's value, or its value and what the user reads.
+# A name, such as a currency's or a client's, shown as it is; or a value and its English words.
 Choice = str | tuple[str, str]
 STRETCH = None
 _Widget = TypeVar("_Widget", bound=QWidget)
@@ -167,9 +167,10 @@ class Chooser(QComboBox):
         with QSignalBlocker(self):
             self.clear()
             for choice in choices:
-                value, text = (choice, choice) if isinstance(choice, str) else choice
-                # A bare name, such as a counterparty's, is never translated.
-                self.addItem(text if text == value.lstrip("=") else shown(text), value)
+                if isinstance(choice, str):
+                    self.addItem(choice, choice)
+                else:
+                    self.addItem(shown(choice[1]), choice[0])
             self.setCurrentIndex(max(self.findData(current), 0))
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
 

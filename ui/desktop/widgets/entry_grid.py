@@ -15,11 +15,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from pricing.arrays import Mask
 from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import action
 from ui.desktop.widgets.grid import CellPainter, Grid
 from ui.desktop.widgets.grid_model import GridModel, Index, Role
 from ui.reports.display import own_form
+from ui.reports.table import Table
 
 _Trigger = QAbstractItemView.EditTrigger
 
@@ -119,6 +121,15 @@ class EntryGrid(Grid):
             lambda: remove(self.selected()[0].tolist()),
             QKeySequence.StandardKey.Delete,
         )
+
+    def show_table(
+        self, table: Table, shown: Mask | None = None, wrong: Mask | None = None
+    ) -> None:
+        """A new row resets the model, which would lose the place."""
+        at = self.currentIndex()
+        super().show_table(table, shown, wrong)
+        if at.isValid() and not self.currentIndex().isValid():
+            self.setCurrentIndex(self.entries.index(min(at.row(), len(table) - 1), at.column()))
 
     def step(self) -> None:
         """After Enter: on to the figure from the first cell of a new row, and otherwise down."""

@@ -26,6 +26,9 @@ from ui.reports.table import Column, Table
 
 _PADDING = 5
 _WIDEST_TEXT = 34
+# Worked out once: arithmetic on Qt's flags is slow enough to show in painting.
+_CELL_FLAGS = [int(side | Qt.TextFlag.TextSingleLine) for side in (LEFT, RIGHT)]
+_SELECTED = QStyle.StateFlag.State_Selected
 
 
 class _Header(QHeaderView):
@@ -63,7 +66,7 @@ class CellPainter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         model, row, column = self._model, index.row(), index.column()
         rect, state = option.rect, option.state
-        if state & QStyle.StateFlag.State_Selected:
+        if _SELECTED in state:
             painter.fillRect(rect, option.palette.highlight())
         text = model.text(row, column)
         if not text:
@@ -78,7 +81,7 @@ class CellPainter(QStyledItemDelegate):
                 else option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
             )
         painter.setPen(model.ink(row, column) or option.palette.text().color())
-        painter.drawText(rect, (RIGHT if is_number else LEFT) | Qt.TextFlag.TextSingleLine, text)
+        painter.drawText(rect, _CELL_FLAGS[is_number], text)
 
 
 class Grid(QTableView):
