@@ -12,7 +12,7 @@ from models.errors import InputError
 from models.fixings import NO_FIXINGS, Fixings
 from models.quotes import Quotes
 from models.settings import DEFAULT_SETTINGS, Settings
-from pricing.arrays import Floats
+from pricing.arrays import Floats, sum_by
 from pricing.assembly import assemble
 from pricing.context import Context
 from pricing.curves.calibration import Fit, calibrate
@@ -67,6 +67,9 @@ class Market:
         return curve_reader(self.grid, curve, days).read(self.nodes)
 
     def evaluate(self, terms: list[Terms], rows: int) -> Floats:
+        if len(terms) == 1 and not (terms[0].factors or terms[0].spots or terms[0].payoff):
+            # Known amounts, as half of a cash-flow table is, read no curve.
+            return sum_by(terms[0].row, terms[0].amount, rows)
         for each in terms:
             require_spots(self.context, each)
         return assemble(terms, rows).on(self.grid).values(self.nodes)

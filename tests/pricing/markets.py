@@ -1,7 +1,7 @@
 """Markets for the engine's tests: ComDer's, a made-up one of every instrument, and a flat one."""
 
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from math import exp
 
 import numpy as np
@@ -112,8 +112,13 @@ def par(trade, market):
     return valued(trade, market).par[0]
 
 
+@lru_cache(maxsize=1)
+def _flows(trade, market):
+    return cash_flows([trade], market)
+
+
 def column(trade, market, name, leg="other", kind="interest"):
-    table = cash_flows([trade], market)
+    table = _flows(trade, market)
     return getattr(table, name)[(table.leg == leg) & (table.kind == kind)]
 
 
@@ -176,9 +181,17 @@ def flat_fixings():
 
 def flat_market(day, fixings=None, **settings):
     day = date.fromisoformat(str(day))
+    return _flat(day, fixings, **settings) if fixings is not None else _usual_flat(day, **settings)
+
+
+@cache
+def _usual_flat(day, **settings):
+    return _flat(day, flat_fixings(), **settings)
+
+
+def _flat(day, fixings, **settings):
     rows = [(f"Z-{name}", "30Y", 100 * np.expm1(rate)) for name, rate in RATES.items()]
     rows += [(pair, "T+0", fx_rate(pair, day)) for pair in _SPOTS]
-    fixings = flat_fixings() if fixings is None else fixings
     return market_of(quotes_of(day, rows), fixings, FLAT, **settings)
 
 

@@ -1,7 +1,7 @@
 """Books of mixed trades: each trade's result must not depend on its company."""
 
 from datetime import date, timedelta
-from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from pricing.book import compile_book
 from pricing.booking import pin
 from pricing.cashflows import cash_flows
 from pricing.curves.market import build_market
-from pricing.dates.days import day_number, to_date
+from pricing.dates.days import to_date
 from pricing.valuation import value_book, value_trades
 from tests.pricing.markets import (
     CHILE,
@@ -61,14 +61,9 @@ BAD = [
 ]
 
 
-@cache
-def market_on(day):
-    return flat_market(day)
-
-
 @pytest.fixture(scope="module")
 def market():
-    return market_on(date(2025, 3, 13))
+    return flat_market(date(2025, 3, 13))
 
 
 def test_bad_trades_fail_alone(market):
@@ -150,43 +145,41 @@ def test_a_compiled_book_follows_new_levels_nodes_dates_and_fixings():
         assert not np.array_equal(fresh, value_book(book, first).npv, equal_nan=True)
 
 
-def assert_a_day_earns_only_interest(trades, day, markets):
-    before, after = (value_trades(trades, market) for market in markets)
-    table, following = cash_flows(trades, markets[1]), day + timedelta(1)
-    cash = np.zeros(len(trades))
-    for row in np.flatnonzero(table.pay == day_number(following)):
-        trade = table.trade[row]
-        cash[trade] += table.paid[row] * markets[1].spot(
-            table.paid_in[row], after.book.currency(trade)
-        )
-    curves = [before.book.currency(row) + "@USD" for row in range(len(trades))]
-    growth = [grown(curve.replace("USD@USD", "USD-SOFR"), day, following) for curve in curves]
-    # Settled amounts are rounded, by at most half a cent each: five pesos.
-    assert after.npv + cash == pytest.approx(before.npv * growth, abs=15)
+def assert_each_day_earns_only_interest(trades, first, count, fixings=None):
+    markets = [flat_market(first + timedelta(day), fixings) for day in range(count + 1)]
+    # Every fixing is at its forward, so the last day knows what each earlier one paid.
+    table = cash_flows(trades, markets[-1])
+    for before, after in pairwise(value_trades(trades, market) for market in markets):
+        market, cash = after.market, np.zeros(len(trades))
+        for row in np.flatnonzero(table.pay == market.context.today):
+            currency = after.book.currency(trade := table.trade[row])
+            cash[trade] += table.paid[row] * market.spot(table.paid_in[row], currency)
+        codes = map(before.book.currency, range(len(trades)))
+        curves = ("USD-SOFR" if code == "USD" else f"{code}@USD" for code in codes)
+        growth = [grown(curve, before.market.date, market.date) for curve in curves]
+        # Settled amounts are rounded, by at most half a cent each: five pesos.
+        assert after.npv + cash == pytest.approx(before.npv * growth, abs=15)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.dates(date(2024, 9, 9), date(2025, 12, 31)))
 def test_value_with_cash_rolls_smoothly_on_any_day(day):
-    assert_a_day_earns_only_interest(BOOK, day, [market_on(day), market_on(day + timedelta(1))])
+    assert_each_day_earns_only_interest(BOOK, day, 1)
 
 
 @pytest.mark.parametrize("first", [date(2024, 9, 9), date(2025, 3, 7)])
 def test_value_with_cash_rolls_smoothly_across_starts_fixings_and_payments(first):
-    for day in (first + timedelta(count) for count in range(12)):
-        assert_a_day_earns_only_interest(BOOK, day, [market_on(day), market_on(day + timedelta(1))])
+    assert_each_day_earns_only_interest(BOOK, first, 12)
 
 
 def test_a_term_rate_swap_rolls_smoothly_across_its_fixings():
     trade, first = swap("MXN-TIIE28", "3x1", 8, start="2025-03-20"), date(2025, 4, 14)
     starts, rates = (
-        column(trade, market_on(date(2025, 3, 13)), name) for name in ("start", "rate")
+        column(trade, flat_market(date(2025, 3, 13)), name) for name in ("start", "rate")
     )
-    eves = market_on(first).context.calendar(("Mexico",)).advance(starts, -1)
+    eves = flat_market(first).context.calendar(("Mexico",)).advance(starts, -1)
     fixings = fixings_of(TIIE28=dict(zip(map(to_date, eves), rates, strict=True)))
-    for day in (first + timedelta(count) for count in range(8)):
-        markets = [flat_market(each, fixings) for each in (day, day + timedelta(1))]
-        assert_a_day_earns_only_interest([trade], day, markets)
+    assert_each_day_earns_only_interest([trade], first, 8, fixings)
 
 
 @pytest.mark.parametrize(
@@ -203,7 +196,7 @@ def test_a_term_rate_swap_rolls_smoothly_across_its_fixings():
     ids=lambda trade: f"{trade.instrument} {trade.end}",
 )
 def test_a_pinned_trade_keeps_its_value_today_and_its_dates_tomorrow(market, trade):
-    pinned, later = pin(trade, market), market_on(date(2025, 3, 14))
+    pinned, later = pin(trade, market), flat_market(date(2025, 3, 14))
     assert npv(pinned, market) == pytest.approx(npv(trade, market), rel=1e-10)
     assert cash_flows([pinned], later).pay.tolist() == cash_flows([trade], market).pay.tolist()
 

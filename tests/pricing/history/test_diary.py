@@ -4,13 +4,13 @@ from pricing.dates.days import to_date
 from pricing.history.admission import is_loose, pin_loose
 from pricing.history.diary import diary
 from pricing.valuation import value_trades
-from storage.samples import ILLUSTRATIVE
-from tests.support import CONVENTIONS, forward, market_of, swap
+from tests.pricing.risk.books import sample_market
+from tests.support import CONVENTIONS, forward, swap
 
 
 @pytest.fixture(scope="module")
 def market():
-    return market_of(ILLUSTRATIVE.quotes(CONVENTIONS)[-1], ILLUSTRATIVE.fixings(CONVENTIONS))
+    return sample_market()
 
 
 def entries(market, trades, days=30):

@@ -15,7 +15,8 @@ from pricing.history.pnl import margin_of, pnl_between
 from pricing.risk.ladder import risk_of
 from pricing.valuation import value_trades
 from storage.samples import ILLUSTRATIVE
-from tests.support import CONVENTIONS, days, fixings_of, market_of, quotes_of, swap
+from tests.pricing.risk.books import sample_market
+from tests.support import days, fixings_of, market_of, quotes_of, swap
 from ui.reports.trades import remarks
 
 MONDAY, TUESDAY, THURSDAY = date(2026, 12, 14), date(2026, 12, 15), date(2026, 12, 17)
@@ -49,8 +50,8 @@ def totals(first, second, changes=None):
 
 @cache
 def sample_days():
-    fixings, trades = ILLUSTRATIVE.fixings(CONVENTIONS), ILLUSTRATIVE.trades()
-    return [stored(market_of(q, fixings), *trades) for q in ILLUSTRATIVE.quotes(CONVENTIONS)]
+    trades = ILLUSTRATIVE.trades()
+    return [stored(sample_market(day=day), *trades) for day in range(5)]
 
 
 @pytest.mark.parametrize("pair", [*pairwise(range(5)), (0, 4)])

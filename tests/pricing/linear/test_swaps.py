@@ -1,11 +1,13 @@
 """Swaps against QuantLib, and against closed forms on flat curves."""
 
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 import pytest
 import QuantLib as ql
 
+from pricing.cashflows import cash_flows
 from pricing.dates.days import to_date
 from tests.outside import agrees
 from tests.pricing.markets import (
@@ -139,6 +141,7 @@ def test_a_coupon_that_has_fixed_ahead_of_its_end_matches_quantlib(terms):
     assert npv(trade, market) == pytest.approx(expected, abs=CENT)
 
 
+@cache
 def with_history(name, centre, level):
     past = business_days(centre, "2024-01-01", "2025-06-23")
     history = {day: round(level + np.sin(place / 9) / 4, 2) for place, day in enumerate(past)}
@@ -228,10 +231,11 @@ def test_term_rate_swaps_match_quantlib(instrument, start):
 TODAY = date(2025, 6, 24)
 
 
-def leg_value(trade, market, leg, projection, discount, rate, basis=360):
+def leg_value(flows, leg, projection, discount, rate, basis=360):
     """A unit of notional lent on one leg, with its coupons, in the flat world."""
+    coupons = (flows.leg == leg) & (flows.kind == "interest")
     start, end, pay = (
-        list(map(to_date, column(trade, market, n, leg))) for n in ("start", "end", "pay")
+        list(map(to_date, each[coupons])) for each in (flows.start, flows.end, flows.pay)
     )
     value = 1 / grown(discount, TODAY, end[-1]) - 1 / grown(discount, TODAY, start[0])
     for a, b, paid in zip(start, end, pay, strict=True):
@@ -279,8 +283,9 @@ def leg_value(trade, market, leg, projection, discount, rate, basis=360):
 def test_cross_currency_swaps_match_the_closed_form(instrument, pair, quoted, other, rate, fx_move):
     market, fx = flat_market(TODAY), fx_move and fx_move * fx_rate(pair, TODAY)
     trade = swap(instrument, "4Y", rate, NOTIONAL, start="3M", fx=fx)
-    received, start = leg_value(trade, market, "quoted", *quoted)
-    paid, _ = leg_value(trade, market, "other", *other)
+    flows = cash_flows([trade], market)
+    received, start = leg_value(flows, "quoted", *quoted)
+    paid, _ = leg_value(flows, "other", *other)
     ratio = (fx or fx_rate(pair, start)) / fx_rate(pair, TODAY)
     ratio = ratio if instrument[:3] == pair[:3] else 1 / ratio
     assert npv(trade, market) == pytest.approx(NOTIONAL * (received - ratio * paid), abs=1e-3)
@@ -292,7 +297,7 @@ def test_a_resetting_notional_follows_the_forward():
     rates = [fx_rate("USDCLP", to_date(day)) for day in column(trade, market, "start")]
     assert column(trade, market, "notional") == pytest.approx(1e9 / np.array(rates), rel=1e-12)
     # Each period is a loan at the discount rate, which is worth nothing.
-    received, _ = leg_value(trade, market, "quoted", "CLP-ICP", "CLP@USD", 0)
+    received, _ = leg_value(cash_flows([trade], market), "quoted", "CLP-ICP", "CLP@USD", 0)
     assert npv(trade, market) == pytest.approx(1e9 * received, abs=1e-3)
 
 

@@ -18,11 +18,11 @@ from pricing.options.premium_quotes import premium_quote
 from pricing.risk.ladder import risk_of
 from pricing.structuring.solving import Margin, margin_in_bp, solve
 from pricing.valuation import value_book, value_trades
-from storage.samples import ILLUSTRATIVE
 from tests.outside import agrees
 from tests.pricing.markets import WORLD, business_days, column, market_from, npv, valued, world
 from tests.pricing.options.caps import LEVELS, option
-from tests.support import CONVENTIONS, fixings_of, market_of, swap
+from tests.pricing.risk.books import sample_market
+from tests.support import fixings_of, swap
 from ui.reports.trades import remarks
 
 MARKET = world()
@@ -42,11 +42,6 @@ EARNS = {
     "digital-floor": {4.99: 6.49, 5: 5, 6: 6},
     "range-accrual": {2.99: 1, 3: 5, 4: 5, 6: 5, 6.01: 1},
 }
-
-
-@cache
-def sample(day=-1):
-    return market_of(ILLUSTRATIVE.quotes(CONVENTIONS)[day], ILLUSTRATIVE.fixings(CONVENTIONS))
 
 
 @cache
@@ -100,34 +95,34 @@ def test_a_digital_at_one_volatility_agrees_with_quantlib():
 
 def test_each_leg_of_a_digital_takes_its_own_volatility():
     digital = option("digital-cap", rate=6.2, vol=None, call_spread=10)
-    low, high = (npv(option(rate=rate, vol=None), sample()) for rate in (6.15, 6.25))
-    assert npv(digital, sample()) == approx(1.5 * (low - high) / 0.1)
-    (caplets,) = caplets_of(valued(digital, sample()))
+    low, high = (npv(option(rate=rate, vol=None), sample_market()) for rate in (6.15, 6.25))
+    assert npv(digital, sample_market()) == approx(1.5 * (low - high) / 0.1)
+    (caplets,) = caplets_of(valued(digital, sample_market()))
     no_smile = 1e9 * 0.015 * caplets.layout.periods.fraction @ (caplets.chance * caplets.df)
-    assert abs(npv(digital, sample()) / no_smile - 1) > 0.01
+    assert abs(npv(digital, sample_market()) / no_smile - 1) > 0.01
 
 
 def test_cms_options_on_the_smile_give_one_convexity_at_every_strike():
     terms = {"start": "2Y", "end": "5Y", "vol": None}
     for rate in (3, 5.3, 8):
         cap, floor = (
-            npv(option(p, rate=rate, cms="10Y", **terms), sample()) for p in ("cap", "floor")
+            npv(option(p, rate=rate, cms="10Y", **terms), sample_market()) for p in ("cap", "floor")
         )
         leg = swap("CLP-ICP", rate=rate, side="pay", other={"cms": "10Y"}, **terms)
-        convexity = npv(leg, sample()) - npv(leg.but(vol=0), sample())
+        convexity = npv(leg, sample_market()) - npv(leg.but(vol=0), sample_market())
         # The leg replicates Hagan's whole annuity model, and the options its tangent.
-        assert cap - floor == approx(npv(leg, sample()), abs=0.01 * convexity)
+        assert cap - floor == approx(npv(leg, sample_market()), abs=0.01 * convexity)
 
 
 def test_a_knock_out_swap_is_the_parts_that_could_be_dealt_apart():
-    valuation = valued(option("knock-out-swap", vol=None, premium=1e6), sample())
+    valuation = valued(option("knock-out-swap", vol=None, premium=1e6), sample_market())
     apart = [
         swap("CLP-ICP", "3Y", 5, side="pay"),
         option(rate=7, side="sell", vol=None),
         option("digital-cap", rate=7, payout=2.25, side="sell", vol=None),
     ]
     values = [value for _, value in part_values(valuation)]
-    assert values == approx(value_trades(apart, sample()).npv)
+    assert values == approx(value_trades(apart, sample_market()).npv)
     assert sum(values) - premium_quote(valuation).agreed == approx(valuation.npv[0])
 
 
@@ -181,9 +176,9 @@ def test_every_term_is_solved_back_from_far_away(product, key):
 
 
 def test_a_zero_cost_collar_looks_its_volatility_up_at_each_strike():
-    collar = solve(option("collar", rate=6, vol=None), sample(), "floor_rate")
+    collar = solve(option("collar", rate=6, vol=None), sample_market(), "floor_rate")
     cap, floor = option(rate=6, vol=None), option("floor", rate=collar.floor_rate, vol=None)
-    assert npv(cap, sample()) == approx(npv(floor, sample()))
+    assert npv(cap, sample_market()) == approx(npv(floor, sample_market()))
 
 
 def test_a_currency_options_premium_is_a_share_of_its_notional_at_spot():
@@ -223,7 +218,7 @@ def test_where_no_level_works_the_error_says_what_can_be_earned(trade, key):
 
 
 def test_the_ladder_and_vega_agree_with_bumps():
-    market = sample()
+    market = sample_market()
     trades = [option(product, end="2Y", vol=None) for product in LEVELS]
     trades += [
         option(vol=None, cms="5Y"),
@@ -253,7 +248,7 @@ def test_pnl_is_explained_across_a_fixing_and_a_payment():
         option("collar", id="TAB", rate=4.2, index="TAB180", running_premium=10, **dates),
         option("range-accrual", id="RANGE", **dates),
     ]
-    first, second = (value_trades(trades, sample(day)) for day in (0, -1))
+    first, second = (value_trades(trades, sample_market(day=day)) for day in (0, -1))
     assert first.market.date < date(2026, 12, 16) < second.market.date
     stored = (
         make_snapshot(list(map(Record, trades)), risk_of(each, "CLP"), remarks(each.book))

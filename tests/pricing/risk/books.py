@@ -1,4 +1,4 @@
-"""The illustrative market, and a book with one of every linear product on it."""
+"""The illustrative market, and a book with one of every product on it."""
 
 from functools import cache
 
@@ -9,11 +9,30 @@ from pricing.curves.market import build_market
 from storage.samples import ILLUSTRATIVE
 from tests.support import CONVENTIONS, forward, market_of, swap
 
+_LINEAR = ("swap", "fx-forward", "fra", "future")
+
 
 @cache
-def sample_market(interpolation="log-linear"):
-    quotes, fixings = ILLUSTRATIVE.quotes(CONVENTIONS)[-1], ILLUSTRATIVE.fixings(CONVENTIONS)
-    return market_of(quotes, fixings, interpolation=interpolation)
+def sample_inputs():
+    return ILLUSTRATIVE.quotes(CONVENTIONS), ILLUSTRATIVE.fixings(CONVENTIONS)
+
+
+def sample_market(interpolation="log-linear", day=-1):
+    return _sample_market(interpolation, day % len(sample_inputs()[0]))
+
+
+@cache
+def _sample_market(interpolation, day):
+    days, fixings = sample_inputs()
+    return market_of(days[day], fixings, interpolation=interpolation)
+
+
+def book_for(interpolation):
+    """A product reads factors in one way under every interpolation, so the dearer products stand
+    only under the first."""
+    if interpolation == "log-linear":
+        return every_product()
+    return [trade for trade in every_product() if trade.product in _LINEAR]
 
 
 @cache

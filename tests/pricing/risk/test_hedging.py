@@ -7,7 +7,7 @@ from pricing.risk.hedging import hedge
 from pricing.risk.ladder import risk_of
 from pricing.valuation import value_trades
 from tests.pricing.markets import COMDER
-from tests.pricing.risk.books import every_product, sample_market
+from tests.pricing.risk.books import book_for, sample_market
 from tests.support import INTERPOLATIONS, market_of, swap
 
 
@@ -17,12 +17,12 @@ def ladder(trades, market):
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 def test_a_book_with_its_hedges_booked_has_no_ladder(interpolation):
-    market, book = sample_market(interpolation), every_product()
-    found = hedge(risk_of(value_trades(book, market), "CLP"))
+    market, book = sample_market(interpolation), book_for(interpolation)
+    found = hedge(risk := risk_of(value_trades(book, market), "CLP"))
     booked = [pin(trade, market) for trade in found.trades[::12]]
     rest = [trade for place, trade in enumerate(found.trades) if place % 12]
     after = ladder([*book, *booked, *rest], market)
-    assert np.abs(after).max() < 1e-8 * np.abs(ladder(book, market)).max()
+    assert np.abs(after).max() < 1e-8 * max(abs(dv01) for _, dv01 in risk.ladder)
 
 
 def test_futures_and_deposits_hedge_a_libor_swap():

@@ -12,7 +12,7 @@ from pricing.risk.measures import annuity_pv01
 from pricing.valuation import value_book, value_trades
 from tests.outside import agrees
 from tests.pricing.markets import COMDER, market_from, real_market
-from tests.pricing.risk.books import every_product, refitted, sample_market
+from tests.pricing.risk.books import book_for, every_product, refitted, sample_market
 from tests.support import INTERPOLATIONS, days, forward, market_of, swap
 
 
@@ -40,7 +40,7 @@ def assert_matches_refits(trades, market, currency):
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 def test_every_products_ladder_matches_full_refits(interpolation):
-    assert_matches_refits(every_product(), sample_market(interpolation), "MXN")
+    assert_matches_refits(book_for(interpolation), sample_market(interpolation), "MXN")
 
 
 def test_the_libor_chain_matches_full_refits():
