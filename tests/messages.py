@@ -46,7 +46,7 @@ def _variants(node):
 
 
 def _templates(text):
-    for part in text.splitlines():
+    for part in re.split(r"\n|\s+·\s+|\s{2,}", text):
         # A piece that starts or ends with a space is joined to something.
         line = re.sub(r"^ (?=\S)", f"{_HOLE} ", re.sub(r"^[.,;:] ", "", part))
         line = re.sub(r"(?<=\w) $", f" {_HOLE}", line).strip()

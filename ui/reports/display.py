@@ -39,9 +39,13 @@ def shown(text: str) -> str:
     display = chosen()
     if text and display.language != "en":
         text = phrasebook(display.language).render(text).text
-    if display.numbers == "comma":
-        text = _FIGURE.sub(lambda figure: figure[0].translate(_SWAPPED), text)
-    return text
+    return with_own_figures(text)
+
+
+def with_own_figures(text: str) -> str:
+    if chosen().numbers == "point":
+        return text
+    return _FIGURE.sub(lambda figure: figure[0].translate(_SWAPPED), text)
 
 
 def own_form(figure: str) -> str:

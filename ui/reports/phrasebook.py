@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 HOLE = re.compile(r"\{(\d+)\}")
 _WORD = re.compile(r"(?<![\w'.-])[A-Za-z][a-z]{2,}(?![\w']|\.\w)")
-# Where messages are joined, loosest first.
-_JOINS = [re.compile(f"({each})") for each in (r"\n", r"\s{2,}| · ", "; ", r"\. ", ": ", ", ")]
+# Where messages are joined, loosest first. No message holds a gap.
+_GAPS = [re.compile(r"(\n)"), re.compile(r"(\s+·\s+|\s{2,})")]
+_JOINS = [re.compile(f"({each})") for each in ("; ", r"\. ", ": ", ", ")]
 # Past this a text is a list, which is cut up without a search.
 _LONGEST = 400
 
@@ -52,7 +53,11 @@ class Phrasebook:
         return best
 
     def _readings(self, text: str) -> Iterator[Rendering]:
-        if len(text) <= _LONGEST and "\n" not in text:
+        for join in _GAPS:
+            if len(pieces := join.split(text)) > 1:
+                yield self._each(pieces)
+                return
+        if len(text) <= _LONGEST:
             for key, source, translation in self._templates:
                 if key in text and (found := _pattern(source).fullmatch(text)):
                     parts = [self.render(part) for part in found.groups()]
@@ -63,7 +68,7 @@ class Phrasebook:
         for join in _JOINS:
             if len(pieces := join.split(text)) > 1:
                 yield self._each(pieces)
-                if len(text) > _LONGEST or "\n" in text:
+                if len(text) > _LONGEST:
                     return
                 # A message may hold the very mark that joins it to the next.
                 yield self._each([pieces[0], pieces[1], "".join(pieces[2:])])

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QLocale
 from PySide6.QtWidgets import QApplication
 
+from storage.book.counterparties import load_assumptions, save_assumptions
 from storage.book.database import BookFile
 from storage.home import home
 from storage.samples import ILLUSTRATIVE, fill_with_sample
@@ -30,6 +31,8 @@ def sample_book(tmp_path_factory):
     path = tmp_path_factory.mktemp("sample") / "sample-illustrative.db"
     with BookFile(path, create=True) as book:
         fill_with_sample(book, ILLUSTRATIVE, CONVENTIONS)
+        # Tickets work out their credit charge in the background.
+        save_assumptions(book, load_assumptions(book).but(paths=100))
     return path
 
 

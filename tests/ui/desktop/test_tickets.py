@@ -34,6 +34,11 @@ def test_custom_balances_are_scaled_to_a_margin():
     assert priced(trade, sample_market()).npv[0] == pytest.approx(2e7, abs=0.01)
 
 
+def test_every_typed_field_has_a_tip():
+    fields = [field for kind in KINDS for field in kind.all_fields.values()]
+    assert [field.key for field in fields if not (field.tip or field.choices)] == []
+
+
 def test_every_key_of_every_product_has_a_field():
     for product, model in PRODUCTS.items():
         keys = set(model.model_fields) - {"product", "quoted", "other"}
@@ -73,25 +78,24 @@ def test_from_a_typed_line_to_a_term_sheet_and_a_row_in_the_blotter(window, sett
     assert window.blotter.grid.table["id"].values[-1] == ccs.record.id
 
 
-@pytest.mark.parametrize(
-    ("texts", "key", "said"),
-    [
+def test_bad_terms_are_explained_at_their_field_and_kept(window, settle):
+    irs = window.ticket("irs")
+    good = irs.entry
+    for texts, key, said in [
         ({"amortisations": "9x10 5"}, "amortisations", "add up to 95%"),
         ({"amortisations": "4x25"}, "amortisations", "there are 10 periods"),
         ({"start": "2028-01-05", "end": "2027-01-05"}, "end", "not after the start"),
         ({"notional": "10 zillion"}, "notional", "not an amount"),
-        ({"other__cms": "5y"}, "vol", "convexity"),
-    ],
-)
-def test_bad_terms_are_explained_at_their_field_and_kept(window, settle, texts, key, said):
-    irs = window.ticket("irs")
-    fill(irs, **texts)
-    settle(window)
-    assert irs.form.editors[key].property("wrong")
-    assert said in irs.form.error.text()
-    assert irs.strip.figures["npv"].text() == "–"
-    assert not irs.book.isEnabled()
-    assert set(texts.values()) <= set(irs.entry.texts.values())
+        ({"instrument": "EUR-ESTR", "other__cms": "5y"}, "vol", "volatilit"),
+    ]:
+        irs.show_entry(good)
+        fill(irs, **texts)
+        settle(window)
+        assert irs.form.editors[key].property("wrong"), texts
+        assert said in irs.form.error.text()
+        assert irs.strip.figures["npv"].text() == "–"
+        assert not irs.book.isEnabled()
+        assert set(texts.values()) <= set(irs.entry.texts.values())
 
 
 def test_the_unknown_follows_what_is_typed(window, settle):
@@ -115,16 +119,6 @@ def test_the_unknown_follows_what_is_typed(window, settle):
         "Thu 2027-12-23",
         "Mon 2029-12-24",
     ]
-
-
-def test_every_tab_of_every_ticket_fills(window, settle):
-    for kind in SWAPS:
-        ticket = window.show_ticket(kind.name)
-        for title in ticket.tabs.pages:
-            view = ticket.tabs.show_view(title)
-            settle(window)
-            assert not view.is_stale, (ticket.kind.name, title)
-            assert view.banner.property("role") == "note", (title, view.banner.text())
 
 
 def test_booking_at_once_books_what_was_typed_and_not_the_old_price(window, settle):

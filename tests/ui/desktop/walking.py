@@ -21,29 +21,43 @@ _ROWS = 60
 
 
 def every_stop(window, settle, titles=None):
-    """Brings each view forward, and each tab within it. Yields its path, and the view."""
+    """Brings each view forward, and each tab within it. Yields its path, and the view. A tab that
+    a pane's tickets share is visited on the first of them."""
+    seen = set()
     for title in titles or [title for place in PANES.values() for title in place.views]:
         view = window.show_view(title)
-        for path in _tabs_within(view, lambda: settle(window)):
-            yield (title, *path), view
+        settle(window)
+        yield (title,), view
+        for path in _tabs_within(
+            view, lambda: settle(window), seen if hasattr(view, "kind") else set()
+        ):
+            if path:
+                yield (title, *path), view
 
 
-def _tabs_within(widget, settle):
-    settle()
-    found = [each for each in [widget, *widget.findChildren(QTabWidget)] if isinstance(each, QTabWidget) and each.isVisible()]
+def _tabs_within(widget, settle, seen, path=()):
+    found = [
+        each
+        for each in [widget, *widget.findChildren(QTabWidget)]
+        if isinstance(each, QTabWidget) and each.isVisible()
+    ]
     outer = [
         tabs
         for tabs in found
         if not any(other.isAncestorOf(tabs) for other in found if other is not tabs)
     ]
     if not outer:
-        yield ()
+        settle()
+        yield path
     for tabs in outer:
         first = tabs.currentIndex()
         for place in filter(tabs.isTabVisible, range(tabs.count())):
-            tabs.setCurrentIndex(place)
-            for path in _tabs_within(tabs.currentWidget(), settle):
-                yield (tabs.tabText(place), *path)
+            here = (*path, tabs.tabText(place))
+            is_group = isinstance(tabs.widget(place), QTabWidget)
+            if is_group or here not in seen:
+                seen.add(here)
+                tabs.setCurrentIndex(place)
+                yield from _tabs_within(tabs.currentWidget(), settle, seen, here)
         tabs.setCurrentIndex(first)
 
 

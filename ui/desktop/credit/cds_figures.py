@@ -1,5 +1,7 @@
 """What the credit tickets echo beside their fields, and show in their strips. No Qt here."""
 
+from datetime import date
+
 from models.cds import Cds, CdsOption
 from models.errors import InputError
 from pricing.credit.analysis import analyse
@@ -43,7 +45,7 @@ def _echo(valuation: Valuation) -> dict[str, str]:
 
 
 def _day(day: object) -> str:
-    return day_echo(day) if day else ""
+    return day_echo(day) if isinstance(day, date) else ""
 
 
 def cds_figures(risk: Risk, usual: Figures) -> Figures:

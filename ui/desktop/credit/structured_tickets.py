@@ -16,7 +16,7 @@ from ui.desktop.credit import structured_tabs as tabs
 from ui.desktop.tickets.common import BUY, END, NOTIONAL, PARTY, RECORD, START
 from ui.desktop.tickets.echoes import common_echo, swap_echo
 from ui.desktop.tickets.fields import Field, Figures, TicketKind
-from ui.desktop.tickets.linear import CCS
+from ui.desktop.tickets.linear import CCS, IRS
 from ui.reports.baskets import money_decimals, sensitivity_rows
 from ui.reports.shorthand import parse_amount, parse_list, parse_number
 from ui.reports.table import number, trimmed
@@ -223,6 +223,8 @@ _DEFAULTED = Field(
 )
 _SWAP_TERMS, _SWAP_REST = CCS.fields[:7], CCS.fields[7:]
 
+_OF_SWAP = (*CCS.more_fields, IRS.all_fields["other_share"])
+
 VANISHING = replace(
     CCS,
     name="vanishing-swap",
@@ -243,7 +245,7 @@ VANISHING = replace(
         ),
         *_SWAP_REST,
     ),
-    more_fields=(_DEFAULTED, *CCS.more_fields),
+    more_fields=(_DEFAULTED, *_OF_SWAP),
     presets=presets.VANISHING,
     echo=_linked_echo,
     figures=_figures,
@@ -273,7 +275,7 @@ SWAPPED_BOND = replace(
         Field(
             "final_price", "Final price, %", parse_number, tip="What the bond paid on its default"
         ),
-        *CCS.more_fields,
+        *_OF_SWAP,
     ),
     presets=presets.SWAPPED_BOND,
     unknowns={"rate": "Rate", "issue_price": "Price", "other_rate": "Bond coupon"},

@@ -11,6 +11,7 @@ from ui.desktop.tickets.fields import LEGS, Field, TicketKind
 from ui.desktop.widgets.basics import Chooser, LineEdit, label, plain_tip, restyle, shrinking
 from ui.reports.display import shown
 
+_LONG_ECHO = "CLP 10,000,000,000"
 _MOST_CHARACTERS = 100_000
 
 
@@ -49,7 +50,9 @@ class TicketForm(QScrollArea):
         self._grid.setRowStretch(self._line + 2, 1)
         self._grid.setColumnStretch(1, 1)
         self._grid.setColumnStretch(2, 1)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 52)
+        names = [self._grid.itemAtPosition(line, 0) for line in set(self._lines.values())]
+        widest = max(name.sizeHint().width() for name in names if name)
+        self.setMinimumWidth(widest + 2 * self.fontMetrics().horizontalAdvance(_LONG_ECHO) + 36)
 
     def _add_heading(self, text: str) -> None:
         self._line += 2

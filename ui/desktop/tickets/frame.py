@@ -35,6 +35,7 @@ from ui.desktop.tickets.strip import ResultsStrip
 from ui.desktop.tickets.tabs import TicketTabs
 from ui.desktop.widgets.basics import Chooser, LineEdit, button, label, restyle, row, stack, tipped
 from ui.desktop.widgets.dialogs import Form, telling
+from ui.reports.display import with_own_figures
 from ui.reports.quick_entry import EXAMPLES, read_line
 
 _Made = TypeVar("_Made")
@@ -143,15 +144,15 @@ class Ticket(Pane):
             list(self.kind.presets.values()),
         )
         usable = (each for each in presets if each.get("instrument") in quoted)
-        preset = self._from_preset(next(usable, presets[0]))
+        preset = self._from_preset(next(usable, presets[0]), {})
         self.queue = []
         self.show_entry(*load_draft(self.desk, self.kind.name) or (preset, None))
         self._draft.stop()
 
-    def _from_preset(self, texts: Mapping[str, str]) -> Entry:
+    def _from_preset(self, texts: Mapping[str, str], kept: Mapping[str, str]) -> Entry:
         """A preset may say what to solve for, under `UNKNOWN`."""
-        terms = {key: text for key, text in texts.items() if key != UNKNOWN}
-        return Entry(terms, texts.get(UNKNOWN, self.kind.first_unknown))
+        terms = {key: with_own_figures(text) for key, text in texts.items() if key != UNKNOWN}
+        return Entry({**kept, **terms}, texts.get(UNKNOWN, self.kind.first_unknown))
 
     def show_entry(self, entry: Entry, record: Record | None = None) -> None:
         self.record, self._solved, self._client_quote = record, entry.unknown, entry.client_quote
@@ -198,7 +199,7 @@ class Ticket(Pane):
                 for key, text in self.form.texts.items()
                 if key in ("counterparty", "book")
             }
-            self.show_entry(self._from_preset(kept | dict(self.kind.presets[name])))
+            self.show_entry(self._from_preset(self.kind.presets[name], kept))
 
     def _unknown_picked(self) -> None:
         """What was solved for stays as a term, and the new unknown is emptied."""

@@ -203,6 +203,7 @@ CCS = replace(
     more_fields=(_EXCHANGE, *_STRUCTURE, *_SCHEDULE, *RECORD),
     presets=presets.CCS,
     unknowns={**IRS.unknowns, "fx": "Contract FX"},
+    without=_NO_MARKS,
     suits=_crosses,
 )
 

@@ -16,6 +16,7 @@ from ui.desktop.panes.pane import Pane
 from ui.desktop.pdf import pdf
 from ui.desktop.widgets.basics import STRETCH, CheckBox, Chooser, LineEdit, button, row, stack
 from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, telling
+from ui.reports.display import chosen
 from ui.reports.language import LANGUAGES
 from ui.reports.termsheet.build import term_sheet
 from ui.reports.termsheet.files import save_sheets
@@ -38,7 +39,7 @@ class TermSheetView(Pane):
         self.copy = Chooser(
             [("", "Client copy"), ("desk", "Desk copy")],
             "Only a desk copy shows mid, margin, value and projected amounts",
-            width=6,
+            width=10,
         )
         self.preview = QTextBrowser(openLinks=False)
         self.preview.setPlaceholderText("There is no price yet.")
@@ -71,7 +72,9 @@ class TermSheetView(Pane):
 
         def work() -> Sheet:
             letterhead = load_letterhead()
-            letterhead = letterhead.but(language=picked or letterhead.language)
+            # Until a letterhead is saved, sheets follow the window.
+            usual = chosen().language if letterhead == Letterhead() else letterhead.language
+            letterhead = letterhead.but(language=picked or usual)
             return term_sheet(dealt(), market, Edition(letterhead, final, for_desk))
 
         return work

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -44,6 +44,20 @@ def tipped(widget: _Widget, tip: str) -> _Widget:
 class _Label(QLabel):
     def setText(self, text: str) -> None:
         super().setText(shown(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A number cut short would read as another number, so a cut is always marked."""
+        area, text = self.contentsRect(), self.text()
+        if (
+            self.wordWrap()
+            or "\n" in text
+            or self.fontMetrics().horizontalAdvance(text) <= area.width()
+        ):
+            super().paintEvent(event)
+            return
+        short = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, area.width())
+        with QPainter(self) as painter:
+            painter.drawText(area, self.alignment(), short)
 
 
 class Button(QPushButton):
