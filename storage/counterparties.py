@@ -11,6 +11,7 @@ from models.counterparties import AddOn, Assumptions, Counterparty
 from models.errors import InputError, listed
 from storage.book.counterparties import save_assumptions, save_counterparties
 from storage.book.database import BookFile
+from storage.files.words import as_name
 from storage.home import own_file
 from storage.text import read_text
 
@@ -34,6 +35,7 @@ def read_counterparties(path: Path) -> Directory:
     for number, row in enumerate(rows, 1):
         try:
             party = Counterparty.of(row)
+            party = party.but(name=as_name(party.name))
             if parties.setdefault(party.name, party) is not party:
                 raise InputError(f"{party.name} is listed twice", "name")
         except InputError as error:

@@ -10,10 +10,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from sqlite_utils import Database
-
 from models.errors import InputError
-from storage.book.schema import APPLICATION_ID, migrations
+from storage.book.schema import APPLICATION_ID, STEP_NAMES, migrate
 
 _BUSY_SECONDS = 30
 _CAUSES = {
@@ -40,12 +38,14 @@ class BookFile:
         if not create and not self.path.exists():
             raise StorageError(f"There is no book at {self.path}")
         with self.guarded():
-            self.db = Database(_connect(self.path))
+            self.db = _connect(self.path)
         try:
             with self.guarded():
                 if not checked or self._is_read_only():
                     self._upgrade()
                 self.db.execute("pragma synchronous = full")
+                # Or a replacing insert would get past the triggers that guard old versions.
+                self.db.execute("pragma recursive_triggers = on")
         except StorageError:
             self.close()
             raise
@@ -70,24 +70,23 @@ class BookFile:
             raise StorageError(f"{path or self.path} {cause}. Nothing was changed") from error
 
     @contextmanager
-    def writing(self) -> Iterator[Database]:
+    def writing(self) -> Iterator[sqlite3.Connection]:
         """All or nothing. The lock is taken first, so what is read inside still holds at commit."""
-        connection = self.db.conn
         with self.guarded():
-            if connection.in_transaction:
+            if self.db.in_transaction:
                 yield self.db
                 return
-            connection.execute("begin immediate")
+            self.db.execute("begin immediate")
             try:
                 yield self.db
-                connection.execute("commit")
+                self.db.execute("commit")
             finally:
-                if connection.in_transaction:
-                    connection.execute("rollback")
+                if self.db.in_transaction:
+                    self.db.execute("rollback")
 
     def rows(self, query: str, *parameters: object) -> list[Any]:
         with self.guarded():
-            return self.db.conn.execute(query, parameters).fetchall()
+            return self.db.execute(query, parameters).fetchall()
 
     def revision(self) -> int:
         """A number that changes when another connection commits."""
@@ -102,7 +101,7 @@ class BookFile:
         partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
         try:
             with self.guarded(target), closing(sqlite3.connect(partial)) as copy:
-                self.db.conn.backup(copy)
+                self.db.backup(copy)
                 copy.execute("pragma journal_mode = delete")
             partial.replace(target)
         except OSError as error:
@@ -118,7 +117,7 @@ class BookFile:
             _applied(source, backup, thorough=True)
             kept = self._keep_copy("before-restore")
             with self.guarded():
-                source.backup(self.db.conn)
+                source.backup(self.db)
                 self._upgrade()
         return kept
 
@@ -135,15 +134,15 @@ class BookFile:
     def _upgrade_in_memory(self) -> None:
         """An older book that cannot be rewritten is read from a copy, which refuses writes too."""
         copy = sqlite3.connect(":memory:", isolation_level=None)
-        self.db.conn.backup(copy)
+        self.db.backup(copy)
         self.db.close()
-        self.db = Database(copy)
-        migrations.apply(self.db)
+        self.db = copy
+        migrate(copy)
         copy.execute("pragma query_only = on")
 
     def _upgrade(self) -> None:
-        applied = _applied(self.db.conn, self.path)
-        if len(applied) < len(_steps()):
+        applied = _applied(self.db, self.path)
+        if len(applied) < len(STEP_NAMES):
             if applied and self._is_read_only():
                 self._upgrade_in_memory()
                 return
@@ -151,13 +150,13 @@ class BookFile:
                 self._keep_copy("before-upgrade")
             self.enable_wal()
             with self.writing() as db:
-                migrations.apply(db)
+                migrate(db)
 
     def enable_wal(self) -> None:
         """SQLite does not wait for this lock, and two programs may make one book at once."""
         for attempts_left in reversed(range(100)):
             try:
-                self.db.conn.execute("pragma journal_mode = wal")
+                self.db.execute("pragma journal_mode = wal")
                 return
             except sqlite3.OperationalError as error:
                 if not (attempts_left and error.sqlite_errorname.startswith("SQLITE_BUSY")):
@@ -177,7 +176,7 @@ def restore_file(path: Path, backup: Path) -> Path | None:
     with BookFile(":memory:", create=True) as held:
         with held.guarded(backup), closing(_read_only(backup)) as source:
             _applied(source, backup, thorough=True)
-            source.backup(held.db.conn)
+            source.backup(held.db)
         kept = _beside(path, "damaged")
         try:
             for old, new in ((path, kept), (_journal(path), _journal(kept))):
@@ -205,11 +204,6 @@ def _connect(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
 
 
-def _steps() -> list[str]:
-    with closing(Database(memory=True)) as empty:
-        return [step.name for step in migrations.pending(empty)]
-
-
 def _read_only(path: Path) -> sqlite3.Connection:
     """In a folder that cannot be written there is no room for SQLite's lock files."""
     sealed = not (os.access(path.parent, os.W_OK) or _journal(path).exists())
@@ -225,7 +219,7 @@ def _applied(connection: sqlite3.Connection, path: Path, thorough: bool = False)
     if connection.execute("pragma application_id").fetchone()[0] != APPLICATION_ID:
         raise StorageError(f"{path} is not a Pizarra book. Nothing was changed")
     applied = [name for (name,) in connection.execute("select name from _sqlite_migrations")]
-    if set(applied) - set(_steps()):
+    if set(applied) - set(STEP_NAMES):
         raise StorageError(f"{path} was saved by a newer Pizarra: upgrade to open it")
     if connection.execute("pragma quick_check(1)").fetchone()[0] != "ok":
         raise StorageError(f"{path} {_CAUSES['SQLITE_CORRUPT']}. Nothing was changed")

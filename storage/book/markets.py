@@ -13,7 +13,7 @@ def save_quotes(book: BookFile, days: Iterable[Quotes]) -> None:
     """Each day replaces the working quotes of its date."""
     with book.writing() as db:
         rows = ((str(quotes.date), encode(quotes.terms())) for quotes in days)
-        db.conn.executemany("insert or replace into quotes values (?, ?)", rows)
+        db.executemany("insert or replace into quotes values (?, ?)", rows)
 
 
 def quote_dates(book: BookFile) -> list[date]:
@@ -29,13 +29,13 @@ def save_fixings(book: BookFile, fixings: Iterable[Fixing]) -> None:
     """Estimates are never stored: they would pass for published values later."""
     with book.writing() as db:
         rows = ((f.index, str(f.date), f.value) for f in fixings if not f.estimated)
-        db.conn.executemany("insert or replace into fixings values (?, ?, ?)", rows)
+        db.executemany("insert or replace into fixings values (?, ?, ?)", rows)
 
 
 def remove_fixings(book: BookFile, fixings: Iterable[Fixing]) -> None:
     with book.writing() as db:
         rows = ((fixing.index, str(fixing.date)) for fixing in fixings)
-        db.conn.executemany("delete from fixings where series = ? and date = ?", rows)
+        db.executemany("delete from fixings where series = ? and date = ?", rows)
 
 
 def load_fixings(book: BookFile) -> Fixings:

@@ -75,7 +75,7 @@ def save_series(
                 db.execute("delete from series_values where name = ?", [name])
             db.execute("insert or replace into series values (?, ?, ?)", [name, source, stamp()[0]])
             rows = ((name, str(day), float(value)) for day, value in values.items())
-            db.conn.executemany("insert or replace into series_values values (?, ?, ?)", rows)
+            db.executemany("insert or replace into series_values values (?, ?, ?)", rows)
     return changed
 
 

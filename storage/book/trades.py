@@ -167,5 +167,5 @@ def _append(book: BookFile, records: list[Record], reason: str) -> list[Record]:
         return r.id, r.version, r.status, terms, saved_at, user, reason, day, *cash
 
     query = f"insert into trades ({_COLUMNS}) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-    book.db.conn.executemany(query, map(row, records))
+    book.db.executemany(query, map(row, records))
     return [replace(record, saved_at=saved_at, user=user, reason=reason) for record in records]

@@ -16,7 +16,7 @@ from storage.files.numbers import Percent, as_number
 from storage.files.options import NO_OPTIONS, Loaded, ReadOptions, Source, loaded
 from storage.files.slips import as_fraction, looks_like_fraction
 from storage.files.table import Table, field, open_table, top_rows
-from storage.files.words import as_text, compact, is_missing, meaning
+from storage.files.words import as_name, as_text, compact, is_missing, meaning
 from storage.files.writers import write_table
 
 # Other headers for each key.
@@ -121,7 +121,7 @@ def _value(name: str, key: Key, cell: Any, form: str) -> Any:
     if key.date:
         return as_date(cell, form)
     if not key.number:
-        return as_text(cell)
+        return as_name(cell) if name in ("client", "group") else as_text(cell)
     number = as_number(cell, form)
     if isinstance(number, Percent) and name != "coupon":
         raise InputError(f"{number:g}% is a percentage, which this figure is not")

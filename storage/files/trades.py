@@ -23,6 +23,7 @@ from storage.files.words import (
     SIDES,
     TRADE_COLUMNS,
     as_flag,
+    as_name,
     as_text,
     compact,
     is_missing,
@@ -123,7 +124,8 @@ def _value(name: str, key: Key | None, cell: Any, mark: str | None, order: str |
     if isinstance(cell, FailedFormula):
         raise InputError("its formula has an error")
     if key and key.exact:
-        return cell if isinstance(cell, bool | list | dict) else as_text(cell)
+        read = as_name if name == "counterparty" else as_text
+        return cell if isinstance(cell, bool | list | dict) else read(cell)
     if is_missing(cell):
         return None
     if key is None:

@@ -109,6 +109,11 @@ def as_text(cell: object) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
+def as_name(cell: object) -> str:
+    """A doubled, non-breaking or zero-width space must not make one counterparty two."""
+    return " ".join(re.sub("[\u200b\u2060\ufeff]", "", as_text(cell)).split())
+
+
 def as_flag(cell: object) -> bool:
     word = "" if str(cell).startswith("-") else compact(as_text(cell))
     if word not in _FLAGS:

@@ -3,6 +3,7 @@
 import json
 import os
 from datetime import date
+from functools import cache
 from typing import Literal
 from zipfile import ZipFile
 
@@ -27,9 +28,11 @@ from storage.files import (
     write_trades,
 )
 from storage.files.keys import keys_of
+from storage.files.words import as_name
 from tests.support import CONVENTIONS, csv_rows, swap
 
-FORMATS = pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".json"])
+SUFFIXES = [".csv", ".tsv", ".xlsx", ".json"]
+FORMATS = pytest.mark.parametrize("suffix", SUFFIXES)
 AWKWARD = ["007", "=A1 <b>&", "'=1", "+1", "-", "@x", " a ", "\t=1", "a\r\nb", '"', "N/E", "1.250"]
 AWKWARD += ["_x000D_", "<r>a</r>", '="1"', "#ERROR!", "Total", "# a", "{=1}", "http://a.example"]
 TEXTS = st.sampled_from(AWKWARD) | st.text(
@@ -50,6 +53,7 @@ REQUIRED = {
 }
 
 
+@cache
 def plainest(product):
     model = PRODUCTS[product]
     terms = {"product": product}
@@ -62,6 +66,7 @@ def plainest(product):
             terms[key] = next(tries.setdefault(key, iter([*REQUIRED.get(key, []), 1, "1Y", [1]])))
 
 
+@cache
 def values(key):
     if key.exact:
         return TEXTS
@@ -83,8 +88,10 @@ def trades(draw, product):
     keys = keys_of(PRODUCTS[product])
     some = draw(st.lists(st.sampled_from(sorted(keys.keys() - {"product"})), max_size=12))
     for name in ["id", "counterparty", "notional", "rate", *some]:
+        value = draw(values(keys[name]))
+        value = as_name(value) if name == "counterparty" else value
         try:
-            trade = make_trade(flat_terms(trade) | {name: draw(values(keys[name]))})
+            trade = make_trade(flat_terms(trade) | {name: value})
         except InputError:
             continue
     return trade
@@ -95,13 +102,13 @@ def read_back(path, written):
     return [row.trade or row.error for row in read_trades(path).value]
 
 
-@FORMATS
 @pytest.mark.parametrize("product", PRODUCTS)
 @settings(max_examples=25, suppress_health_check=list(HealthCheck))
 @given(data=st.data())
-def test_every_product_round_trips(tmp_path, suffix, product, data):
+def test_every_product_round_trips(tmp_path, product, data):
     written = [data.draw(trades(product)), data.draw(st.sampled_from([*PRODUCTS]).flatmap(trades))]
-    assert read_back(tmp_path / f"t{suffix}", written) == written
+    for suffix in SUFFIXES:
+        assert read_back(tmp_path / f"t{suffix}", written) == written, suffix
 
 
 @FORMATS
