@@ -11,9 +11,8 @@ from pricing.credit import pool_analysis as analysis
 from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
 from pricing.risk.scenarios import Progress, no_progress
-from ui.reports.table import Table, figures, numbers, texts
+from ui.reports.table import Row, Table, figures, numbers, texts
 
-Row = tuple[str, str, float, int, str]
 _SHARED_LOSSES = (
     "The names' losses have no common unit, so each is shared between two nearby levels"
 )

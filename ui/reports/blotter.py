@@ -10,12 +10,14 @@ import numpy as np
 from models.conventions import Conventions
 from models.records import Record
 from models.trades import Trade
+from models.words import in_words
 from pricing.arrays import Floats, Ints, Mask, sum_by
 from pricing.book import Book
 from pricing.dates.days import day_number
 from pricing.history.admission import is_loose
+from ui.reports import display
 from ui.reports.risk import DV01_TIP
-from ui.reports.table import Column, Table, dates, decimals_of, numbers, texts
+from ui.reports.table import Column, Table, codes, dates, decimals_of, numbers, texts
 from ui.reports.trades import remarks
 
 GROUPS = ("book", "counterparty", "product", "instrument", "currency")
@@ -62,7 +64,7 @@ def terms_table(
         texts("id", "Id", [trade.id for trade in trades]),
         texts("counterparty", "Counterparty", [trade.counterparty for trade in trades]),
         texts("book", "Book", [trade.book for trade in trades]),
-        texts("product", "Product", [trade.product for trade in trades]),
+        codes("product", "Product", [trade.product for trade in trades]),
         texts("instrument", "Instrument", [subject_of(trade) for trade in trades]),
         texts("side", "Side", [trade.side for trade in trades]),
         numbers("notional", "Notional", notional, np.where(notional % 1 == 0, 0, 2)),
@@ -128,7 +130,7 @@ def grouped(table: Table, key: str) -> Table:
     ]
     lacking = sum_by(group, unpriced.astype(float), len(names))
     columns = [
-        texts(key, table[key].header, list(names)),
+        replace(table[key], values=np.array(list(names), dtype=object)),
         Column("trades", "Trades", np.bincount(group, minlength=len(names)), 0),
         *totals,
         texts(
@@ -163,17 +165,15 @@ class Search:
         self._last: tuple[tuple[str, str], Mask] | None = None
         self._columns = self._indexed()
 
-    def _indexed(self) -> dict[str, tuple[list[str], Ints]]:
-        """Each text column's distinct values, and which of them each row holds."""
+    def _indexed(self) -> dict[str, tuple[list[tuple[str, ...]], Ints]]:
+        """The spellings of each text column's distinct values, and which each row holds."""
         columns = {}
         for column in self.terms.columns:
             if column.values.dtype == object and column.key not in ("saved_at", "user"):
                 seen: dict[str, int] = {}
-                codes = [seen.setdefault(value, len(seen)) for value in column.values]
-                columns[column.key] = (
-                    [value.casefold() for value in seen],
-                    np.array(codes, dtype=np.int64),
-                )
+                places = [seen.setdefault(value, len(seen)) for value in column.values]
+                spellings = [_spellings(value, column.is_coded) for value in seen]
+                columns[column.key] = spellings, np.array(places, dtype=np.int64)
         return columns
 
     def rows(self, text: str, status: str = "") -> Mask:
@@ -189,8 +189,14 @@ class Search:
         if key and key not in self._columns:
             key, word, exact = "", f"{key}:{word}", False
         found = np.zeros(len(self.terms), dtype=bool)
-        for values, codes in [self._columns[key]] if key else self._columns.values():
-            found |= np.array([word == v if exact else word in v for v in values], dtype=bool)[
-                codes
-            ]
+        for values, places in [self._columns[key]] if key else self._columns.values():
+            hits = [word in its if exact else word in "\n".join(its) for its in values]
+            found |= np.array(hits, dtype=bool)[places]
         return found
+
+
+def _spellings(value: str, is_coded: bool) -> tuple[str, ...]:
+    """A product is found by its identifier, and by the words that the blotter shows."""
+    if not is_coded:
+        return (value.casefold(),)
+    return value, in_words(value).casefold(), display.shown(in_words(value)).casefold()

@@ -25,6 +25,7 @@ _PARTS = {
 
 
 def money_decimals(valuation: Valuation) -> int:
+    """Of the first trade's currency, and no finer than cents."""
     book = valuation.book
     return min(book.context.conventions.currencies[book.currency(0)].decimals, 2)
 

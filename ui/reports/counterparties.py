@@ -7,7 +7,7 @@ import numpy as np
 from models.conventions import Conventions
 from models.counterparties import Agreement, Counterparty
 from pricing.counterparty.margining import Call
-from ui.reports.table import Table, decimals_of, numbers, texts, trimmed
+from ui.reports.table import Table, decimals_of, numbers, own, texts, trimmed
 
 
 def credit_text(party: Counterparty) -> str:
@@ -29,7 +29,7 @@ def counterparties_table(parties: Sequence[Counterparty]) -> Table:
     breaks = [sorted(str(day) for each in its for day in each.break_dates) for its in agreements]
     clauses = [[clause.event for each in its for clause in each.clauses] for its in agreements]
     columns = [
-        texts("name", "Counterparty", [party.name for party in parties]),
+        own(texts("name", "Counterparty", [party.name for party in parties])),
         texts("credit", "Credit", [credit_text(party) for party in parties]),
         numbers("recovery", "Recovery, %", [party.recovery for party in parties], 0),
         texts("currency", "Ccy", [party.currency or "" for party in parties]),

@@ -10,11 +10,11 @@ import numpy as np
 from models.counterparties import Counterparty
 from models.errors import InputError
 from pricing.counterparty.adjustments import CVA, DVA, FVA, OWED
-from pricing.counterparty.exposures import Exposure, Profile, Run
+from pricing.counterparty.exposures import Exposure, Run
 from pricing.counterparty.volatilities import DEFAULT
 from pricing.dates.days import to_date
 from pricing.linear.legs import BASIS_POINT, PERCENT
-from ui.reports.table import Table, dates, named_values, number, numbers, texts
+from ui.reports.table import Table, by_key, dates, named_values, number, numbers, texts
 
 Found = Sequence[tuple[Counterparty, Exposure | InputError]]
 NO_NAME = "(no name)"
@@ -147,14 +147,13 @@ def profile_table(found: Exposure) -> Table:
         numbers("ene", "ENE", profile.negative, money, "What the desk is expected to owe"),
         numbers("discounted_ee", "Discounted EE", profile.discounted[OWED], money),
     ]
-    others: list[tuple[str, str, Profile | None]] = [
-        ("no_collateral", "no collateral", found.unmargined),
-        ("no_netting", "no netting", found.gross),
-    ]
-    for key, name, view in others:
+    for key, view, expected, potential in (
+        ("no_collateral", found.unmargined, "EE, no collateral", "PFE, no collateral"),
+        ("no_netting", found.gross, "EE, no netting", "PFE, no netting"),
+    ):
         if view:
-            columns.append(numbers(f"ee_{key}", f"EE, {name}", view.expected, money))
-            columns.append(numbers(f"pfe_{key}", f"PFE, {name}", view.potential, money))
+            columns.append(numbers(f"ee_{key}", expected, view.expected, money))
+            columns.append(numbers(f"pfe_{key}", potential, view.potential, money))
     return Table("Profile", columns)
 
 
@@ -205,11 +204,6 @@ def summary_table(found: Found) -> Table:
         texts("remarks", "Remarks", [remark(each) for _, each in found]),
     ]
     return Table("Exposure by counterparty", columns)
-
-
-def by_key(table: Table) -> dict[str, dict[str, Any]]:
-    """A table of named rows as one JSON object."""
-    return {row.pop("key"): row for row in table.without("name").records()}
 
 
 def exposure_record(party: Counterparty, found: Exposure | InputError) -> dict[str, Any]:

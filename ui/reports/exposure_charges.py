@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from models.words import in_words
 from pricing.counterparty.charges import Change, CreditQuote
 from ui.reports.exposure import ADJUSTMENTS, breach, money_of, run_notes, sources
 from ui.reports.table import Table, number, numbers, texts
@@ -23,7 +24,7 @@ def price_table(quote: CreditQuote) -> Table:
     mid, even, all_in = quote.levels or blank
     parts, charge = quote.amounts[:-1] * added.after.signs, quote.amounts[-1]
     amounts = np.array([np.nan, charge, quote.margin, charge + quote.margin, *parts])
-    term = _TERMS.get(quote.key, quote.key.replace("_", " ").capitalize())
+    term = _TERMS.get(quote.key, in_words(quote.key))
     places = money if quote.key in ("premium", "upfront") else 4
     errors = [np.nan, quote.errors[-1], np.nan, np.nan, *quote.errors[:-1] * abs(added.after.signs)]
     names = [

@@ -25,7 +25,7 @@ METHOD_NAMES: Mapping[Method, str] = {
 def by_position(histories: Histories, matrix: np.ndarray, decimals: int) -> list[Column]:
     """A column for each position. Two may share a name, so each key is a number."""
     return [
-        numbers(str(at + 1), history.position.name, matrix[:, at], decimals)
+        Column(str(at + 1), history.position.name, matrix[:, at], decimals, has_own_header=True)
         for at, history in enumerate(histories.each)
     ]
 

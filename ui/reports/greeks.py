@@ -5,7 +5,7 @@ import numpy as np
 from pricing.dates.days import to_date
 from pricing.options.greeks import GreekMap, Greeks
 from pricing.valuation import Valuation
-from ui.reports.table import Table, decimals_of, figures, numbers, texts
+from ui.reports.table import Table, codes, decimals_of, figures, numbers, texts
 from ui.reports.trades import remarks, trade_currencies
 
 MEASURES = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega", "theta": "Theta"}
@@ -21,7 +21,7 @@ def greeks_table(greeks: Greeks) -> Table:
     )
     columns = [
         texts("id", "Id", [trade.id for trade in trades]),
-        texts("product", "Product", [trade.product for trade in trades]),
+        codes("product", "Product", [trade.product for trade in trades]),
         texts("currency", "Ccy", currencies),
         numbers("npv", "Value", valuation.npv, money),
         numbers("delta", "Delta", greeks.delta, money, "Per +1 bp of all rates"),

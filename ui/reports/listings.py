@@ -11,7 +11,7 @@ from models.positions import METHODS, Kind, Portfolio
 from models.regulation import Listing
 from models.repos import RepoKind, RepoList
 from ui.reports.shorthand import parse_amount, parse_level, parse_number
-from ui.reports.table import Column, Table, numbers, texts, trimmed
+from ui.reports.table import Column, Table, numbers, own, texts, trimmed
 
 
 class Entry(NamedTuple):
@@ -66,7 +66,8 @@ def listing_table(listing: Listing) -> Table:
         if key == "frequency":
             cells = [row.frequency if row.coupon else None for row in listing.rows]
         if entry.read is None:
-            return texts(key, entry.header, cells, entry.tip)
+            found = texts(key, entry.header, cells, entry.tip)
+            return found if entry.choices else own(found)
         decimals = [len(trimmed(cell or 0, 4).partition(".")[2]) for cell in cells]
         return numbers(key, entry.header, cells, np.array(decimals, dtype=np.int64), entry.tip)
 

@@ -12,8 +12,8 @@ from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
 from pricing.structuring.solving import priced
-from ui.reports.baskets import Row, loss_rows, money_decimals, pool_notes, sensitivity_rows
-from ui.reports.table import Table, figures, numbers, texts
+from ui.reports.baskets import loss_rows, money_decimals, pool_notes, sensitivity_rows
+from ui.reports.table import Row, Table, figures, numbers, texts
 
 _OF_NOTIONAL = "% of the notional"
 

@@ -6,6 +6,7 @@ from itertools import chain, compress
 
 import numpy as np
 
+from models.errors import InputError
 from pricing.arrays import Floats
 from pricing.risk.hedging import Hedge
 from pricing.risk.ladder import Risk
@@ -27,7 +28,20 @@ def left_out(risk: Risk) -> list[str]:
         return []
     names = ", ".join(trades[row].id or f"number {row + 1}" for row in rows[:3])
     more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
-    return [f"Left out, with no value in {risk.currency}: {names}{more}"]
+    said = f"Left out, with no value in {risk.currency}: {names}{more}"
+    return [". ".join([said, *_missing_spots(risk)])]
+
+
+def _missing_spots(risk: Risk) -> list[str]:
+    """Why trades that have a value in their own currency have none in the risk's."""
+    reasons = []
+    for code, rows in risk.valuation.book.currencies.items():
+        if (rows & risk.left_out).any():
+            try:
+                risk.market.spot(code, risk.currency)
+            except InputError as error:
+                reasons.append(str(error))
+    return list(dict.fromkeys(reasons))
 
 
 def caveats(risk: Risk) -> list[str]:

@@ -74,7 +74,7 @@ def parse_shocks(text: str) -> list[Shock]:
 
 def shocks_text(shocks: tuple[Shock, ...]) -> str:
     def words(shock: Shock) -> list[str]:
-        sizes = [f"{size:+g}" for size in (shock.size, shock.long) if size is not None]
+        sizes = [own_form(f"{size:+g}") for size in (shock.size, shock.long) if size is not None]
         return [shock.move, *filter(None, [shock.on]), *sizes]
 
     return "; ".join(" ".join(words(shock)) for shock in shocks)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.swaptions import CallableSwap, ExtendableSwap, FxOption
+from models.words import in_words
 from pricing.dates.days import to_date
 from pricing.options.premium_quotes import premium_quote
 from pricing.options.swaption_views import (
@@ -15,20 +16,8 @@ from pricing.options.swaption_views import (
 )
 from pricing.valuation import Valuation
 from ui.reports.caps import money_decimals
-from ui.reports.table import Table, dates, figures, number, numbers, texts
+from ui.reports.table import Row, Table, dates, figures, number, numbers, texts
 
-_PARTS = {
-    "payer": "Payer swaption",
-    "receiver": "Receiver swaption",
-    "call": "Call",
-    "put": "Put",
-    "cancellation": "Right to cancel",
-    "extension": "Right to extend",
-    "settlement": "Cash settlement",
-    "upfront": "Upfront",
-    "premium": "Premium",
-    "running": "Running premium",
-}
 _PAYOFFS = {
     "borrows": "What the client pays on a loan",
     "lends": "What the client earns",
@@ -43,8 +32,9 @@ def parts_table(valuation: Valuation) -> Table:
     if isinstance(trade, ExtendableSwap) and "extension" in parts:
         base = "Swap, until it may be extended"
     values, code = [*parts.values(), valuation.npv[0]], valuation.book.currency(0)
+    names = [base if name == "underlying" else in_words(name) for name in parts]
     columns = [
-        texts("part", "Part", [*(_PARTS.get(name, base) for name in parts), "Total"]),
+        texts("part", "Part", [*names, "Total"]),
         numbers("value", f"Value, {code}", values, money_decimals(valuation), "To the desk"),
     ]
     return Table("Parts", columns, valuation.book.notes[0])
@@ -52,7 +42,7 @@ def parts_table(valuation: Valuation) -> Table:
 
 def _right(valuation: Valuation, option: Dates) -> str:
     is_fx = isinstance(valuation.book.trades[0], FxOption)
-    return _PARTS[(("payer", "receiver"), ("call", "put"))[is_fx][option.way < 0]]
+    return in_words((("payer", "receiver"), ("call", "put"))[is_fx][option.way < 0])
 
 
 def option_table(valuation: Valuation) -> Table:
@@ -92,7 +82,7 @@ def option_table(valuation: Valuation) -> Table:
     return figures("Option", rows + _premium(valuation, value), valuation.book.notes[0])
 
 
-def _premium(valuation: Valuation, value: float) -> list[tuple[str, str, float, int, str]]:
+def _premium(valuation: Valuation, value: float) -> list[Row]:
     trade, code = valuation.book.trades[0], valuation.book.currency(0)
     if isinstance(trade, CallableSwap):
         return []

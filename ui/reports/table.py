@@ -10,29 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.conventions import Conventions
+from models.words import in_words
 from pricing.arrays import Ints, round_half_away
 from pricing.dates.days import Days
 from ui.reports.display import own_form, shown
 
 Cell = str | float | int | bool | date | None
+# One figure: its key, name, value, decimals and unit.
+Row = tuple[str, str, float, int, str]
 
 _WORDS = {None: "", True: "yes", False: "no"}
-# The columns that hold names, which no language changes.
-_USERS_OWN = frozenset(
-    {
-        "id",
-        "counterparty",
-        "book",
-        "user",
-        "instrument",
-        "tenor",
-        "series",
-        "client",
-        "group",
-        "issuer",
-        "filled",
-    }
-)
+# The keys that hold users' own names in every table.
+_OWN = {"id", "counterparty", "book", "user", "instrument", "tenor", "series"}
+_OWN |= {"client", "group", "issuer", "agreement", "filled"}
 
 
 @dataclass(frozen=True)
@@ -44,6 +34,11 @@ class Column:
     # Given for numbers only: one figure, or one a row.
     decimals: int | Ints | None = None
     tip: str = ""
+    # Its values are identifiers, which people see in words.
+    is_coded: bool = False
+    # Its values, or its header, are users' own names, which no language changes.
+    is_own: bool = False
+    has_own_header: bool = False
 
     @property
     def is_number(self) -> bool:
@@ -56,6 +51,8 @@ class Column:
 
     def text(self, row: int) -> str:
         value = self.cell(row)
+        if self.is_coded:
+            return in_words(str(value))
         if value is None or self.decimals is None:
             return _WORDS[value] if value is None or isinstance(value, bool) else str(value)
         assert isinstance(value, float | int)
@@ -68,7 +65,11 @@ class Column:
         text = self.text(row)
         if self.is_number:
             return own_form(text)
-        return text if self.key in _USERS_OWN else shown(text)
+        return text if self.is_own else shown(text)
+
+    @property
+    def displayed_header(self) -> str:
+        return self.header if self.has_own_header else shown(self.header)
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,15 @@ def trimmed(value: float, most: int = 10, least: int = 0) -> str:
 def texts(key: str, header: str, values: Sequence[object] | NDArray[Any], tip: str = "") -> Column:
     cells = np.empty(len(values), dtype=object)
     cells[:] = values
-    return Column(key, header, cells, tip=tip)
+    return Column(key, header, cells, tip=tip, is_own=key in _OWN)
+
+
+def own(column: Column) -> Column:
+    return replace(column, is_own=True)
+
+
+def codes(key: str, header: str, values: Sequence[str] | NDArray[Any]) -> Column:
+    return replace(texts(key, header, values), is_coded=True)
 
 
 def numbers(key: str, header: str, values: Any, decimals: int | Ints, tip: str = "") -> Column:
@@ -150,17 +159,14 @@ def dates(key: str, header: str, days: Days | Sequence[int]) -> Column:
 
 
 def decimals_of(conventions: Conventions, currencies: Sequence[str] | NDArray[Any]) -> Ints:
-    codes, decimals = np.asarray(currencies, dtype=object), np.full(len(currencies), 2)
+    given, decimals = np.asarray(currencies, dtype=object), np.full(len(currencies), 2)
     for code, rule in conventions.currencies.items():
         if rule.decimals != 2:
-            decimals[codes == code] = rule.decimals
+            decimals[given == code] = rule.decimals
     return decimals
 
 
-def figures(
-    title: str, rows: Sequence[tuple[str, str, float, int, str]], notes: Sequence[str] = ()
-) -> Table:
-    """A list of single figures, each as (key, name, value, decimals, unit)."""
+def figures(title: str, rows: Sequence[Row], notes: Sequence[str] = ()) -> Table:
     keys, names, values, decimals, units = zip(*rows, strict=True)
     columns = [
         texts("key", "", keys),
@@ -174,3 +180,8 @@ def figures(
 def named_values(table: Table) -> dict[str, Cell]:
     """A table of `figures` as one JSON object."""
     return {str(row["key"]): row["value"] for row in table.records()}
+
+
+def by_key(table: Table) -> dict[str, dict[str, Any]]:
+    """A table of named rows, with several figures in each, as one JSON object."""
+    return {row.pop("key"): row for row in table.without("name").records()}

@@ -7,11 +7,12 @@ import numpy as np
 
 from models.conventions import Conventions
 from models.trades import NO_COLLATERAL
+from models.words import in_words
 from pricing.book import Book
 from pricing.cashflows import CashFlows
 from pricing.collateral import CollateralValues
 from pricing.valuation import Valuation
-from ui.reports.table import Table, dates, decimals_of, numbers, texts
+from ui.reports.table import Table, codes, dates, decimals_of, numbers, texts
 
 
 def remarks(book: Book) -> list[str]:
@@ -24,8 +25,8 @@ def remarks(book: Book) -> list[str]:
 
 def trade_currencies(valuation: Valuation) -> list[str]:
     book = valuation.book
-    codes = np.array(list(book.context.conventions.currencies), dtype=object)
-    return list(np.where(book.failed, "", codes[book.facts.currency]))
+    names = np.array(list(book.context.conventions.currencies), dtype=object)
+    return list(np.where(book.failed, "", names[book.facts.currency]))
 
 
 def extra_keys(valuation: Valuation) -> list[str]:
@@ -48,7 +49,7 @@ def prices_table(valuation: Valuation) -> Table:
         ),
         numbers("clean", "Clean value", valuation.clean, decimals),
         *(
-            numbers(key, key.replace("_", " ").capitalize(), valuation.figures[key], decimals)
+            numbers(key, in_words(key), valuation.figures[key], decimals)
             for key in extra_keys(valuation)
         ),
         texts("remarks", "Remarks", remarks(valuation.book)),
@@ -60,8 +61,8 @@ def flows_table(flows: CashFlows, conventions: Conventions) -> Table:
     decimals = decimals_of(conventions, flows.currency)
     accrues = flows.kind != "principal"
     columns = [
-        texts("leg", "Leg", flows.leg),
-        texts("kind", "Kind", flows.kind),
+        codes("leg", "Leg", flows.leg),
+        codes("kind", "Kind", flows.kind),
         dates("start", "Start", flows.start),
         dates("end", "End", flows.end),
         dates("pay", "Pay", flows.pay),

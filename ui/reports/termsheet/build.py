@@ -128,8 +128,9 @@ def _pricing(subject: Subject, described: Container[str]) -> Section:
         _("Margin"): Figure(margin_in_bp(valuation), 2, after=_("bp")),
         _("Value to the desk"): subject.money(valuation.npv[0], subject.deal.currency),
     }
+    source = _("Illustrative") if market.quotes.label == ILLUSTRATIVE.label else market.quotes.label
     rows = [
-        *lines([(_("Market date"), market.date), (_("Market data"), market.quotes.label)]),
+        *lines([(_("Market date"), market.date), (_("Market data"), source)]),
         *lines((label, figure) for label, figure in figures.items() if isfinite(figure.value)),
         *other_terms(subject, described, pricing=True),
     ]

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.caps import PRODUCTS
-from models.premium import PremiumTrade
 from models.strips import Strip
 from models.tenors import ONCE
 from pricing.linear.swaps import swap_legs
@@ -12,6 +11,7 @@ from pricing.options.cap_periods import Layout, lay_out
 from ui.reports.language import N_, Language
 from ui.reports.termsheet import phrases
 from ui.reports.termsheet.sheet import (
+    OPTIONS_ANNEX,
     Description,
     Section,
     Subject,
@@ -23,9 +23,6 @@ from ui.reports.termsheet.sheet import (
     written,
 )
 from ui.reports.termsheet.swaps import general_terms, index_terms
-
-PREMIUM_KEYS = {"premium", "premium_date", "running_premium"}
-_OPTIONS_ANNEX = 9
 
 _TITLES = {
     "cap": N_("Interest rate cap"),
@@ -100,22 +97,6 @@ _PAYOFFS = {
 }
 
 
-def premium_terms(subject: Subject, trade: PremiumTrade) -> Terms:
-    _, terms = subject.edition.language, Terms()
-    if trade.premium:
-        terms += [
-            (_("Premium"), subject.money(abs(trade.premium), subject.deal.currency)),
-            (_("Premium paid by"), subject.payer(-trade.sign * trade.premium)),
-            (_("Premium payment date"), trade.premium_date),
-        ]
-    if running := trade.running_premium:
-        terms += [
-            (_("Running premium"), agreed(abs(running), _("bp a year"))),
-            (_("Running premium paid by"), subject.payer(-trade.sign * running)),
-        ]
-    return terms or [(_("Premium"), _("No premium"))]
-
-
 def describe_strip(subject: Subject, trade: Strip) -> Description:
     _, context = subject.edition.language, subject.market.context
     layout, swap = lay_out(context, [trade]), trade.swap()
@@ -130,7 +111,7 @@ def describe_strip(subject: Subject, trade: Strip) -> Description:
         (_("Notional"), subject.money(trade.notional, layout.currency)),
         (_(_RATES[trade.product]), agreed(trade.rate, "%")),
         *((_(_LEVELS[key]), agreed(it, "%")) for key, it in levels.items() if it is not None),
-        *premium_terms(subject, trade),
+        *phrases.premium(subject, trade),
         *general.items(),
         (_("Reference exchange rate"), phrases.payment_rates(subject, layout.currency)),
     ]
@@ -139,7 +120,7 @@ def describe_strip(subject: Subject, trade: Strip) -> Description:
         Section(_("Floating rate"), lines(_floating(subject, trade, layout))),
     ]
     title = f"{_(_TITLES[trade.product])} {currency_name(layout.currency)}"
-    return Description(title, _OPTIONS_ANNEX, lines(terms), sections)
+    return Description(title, OPTIONS_ANNEX, lines(terms), sections)
 
 
 def _percent(_: Language, level: float) -> str:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from models.cds import Cds, CdsOption
-from models.credits import CREDIT_PREFIX, Default
+from models.credits import Default
 from pricing.credit.curves import credit_rule
 from pricing.credit.schedule import QUARTERLY
 from pricing.dates.days import to_date
@@ -30,8 +30,7 @@ def describe_cds(subject: Subject, cds: Cds) -> Description:
     }
     terms: Terms = [
         *_reference(subject, cds),
-        (_("Protection buyer"), subject.payer(-cds.sign)),
-        (_("Protection seller"), subject.payer(cds.sign)),
+        *phrases.protection_sides(subject),
         (_("Notional"), subject.money(cds.notional, code)),
         (_("Amortisation"), _("In equal parts") if cds.amortisation == "german" else None),
         (_("First accrual date"), to_date(subject.deal.start[0])),
@@ -67,8 +66,7 @@ def describe_option(subject: Subject, option: CdsOption) -> Description:
         (_("On exercise"), _("Protection starts the next day, at the strike, paid quarterly")),
         (_("Default before the expiry"), early),
         (_("Business days"), _business_days(subject, option)),
-        (_("Premium"), subject.money(option.premium, code) if option.premium else None),
-        (_("Premium payment date"), option.premium_date),
+        *phrases.premium(subject, option),
         (_("Exercised"), exercised[option.exercised]),
         *_event(subject, option),
     ]
@@ -81,10 +79,9 @@ def _date(pinned: object) -> date:
 
 
 def _reference(subject: Subject, trade: Cds | CdsOption) -> Terms:
-    _, rule = subject.edition.language, credit_rule(subject.market.context, trade.instrument)
-    name = rule.label or trade.instrument.removeprefix(CREDIT_PREFIX)
+    _ = subject.edition.language
     return [
-        (_("Reference entity"), name or _("To be named")),
+        (_("Reference entity"), phrases.entity(subject, trade.instrument)),
         (_("Index factor"), agreed(trade.factor, "%", least=0) if trade.factor < 100 else None),
     ]
 

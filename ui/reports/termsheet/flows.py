@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.premium import PremiumTrade
 from models.strips import Strip
+from models.structured_credit import Note, SwappedBond
+from models.words import in_words
 from pricing.cashflows import flow_batches
 from pricing.dates.days import to_date
 from pricing.linear.discounting import settle
@@ -19,7 +22,8 @@ from ui.reports.language import Language
 from ui.reports.table import Cell, Column, Table, texts
 from ui.reports.termsheet.sheet import Subject, agreed, currency_name
 
-_PREMIUMS = ("option premium", "running")
+# Paid beside a product's own flows.
+_EXTRAS = ("fee", "option premium", "running")
 
 
 class _Figure(NamedTuple):
@@ -66,8 +70,12 @@ def leg_name(_: Language, leg: str) -> str:
         "fee": _("Upfront payment"),
         "option premium": _("Premium"),
         "running": _("Running premium"),
+        "premium": _("Running premium"),
+        "protection": _("Protection payment"),
+        "bond": _("Bond"),
+        "recovery": _("Recovery"),
     }
-    return names.get(leg) or _(leg.capitalize())
+    return names.get(leg) or in_words(leg)
 
 
 def flow_tables(subject: Subject) -> tuple[list[Table], bool]:
@@ -110,7 +118,7 @@ def _rows(subject: Subject) -> Iterator[tuple[_Stream, _Row]]:
                 # A balance that is all repaid earns at no rate.
                 rate = _Figure(table.rate[at], at in unfixed) if table.notional[at] else None
                 row = replace(row, notional=_Figure(table.notional[at], linked), rate=rate)
-            fee = "option premium" if flows.leg == "premium" else "fee"
+            fee = "option premium" if isinstance(subject.trade, PremiumTrade) else "fee"
             yield _Stream(fee if is_fee else flows.leg, flows.currency, sign), row
 
 
@@ -132,6 +140,14 @@ def _joined(rows: Sequence[_Row], lagged: bool) -> list[_Row]:
             estimated=row.estimated or joined[at].estimated,
         )
     return sorted(joined, key=lambda row: row.pay)
+
+
+def _stops_on_default(subject: Subject, leg: str) -> bool:
+    """A swapped bond's swap outlives a default, and what a default pays is due already."""
+    if isinstance(subject.trade, SwappedBond) and leg != "bond":
+        return False
+    contingent = any(flows.kind == "contingent" for flows in subject.deal.flows)
+    return contingent and leg not in ("protection", "recovery")
 
 
 def _table(
@@ -190,12 +206,13 @@ def _table(
     columns = [column for column in columns if any(value is not None for value in column.values)]
 
     payer, payee = subject.payer(stream.sign), subject.payer(-stream.sign)
-    alone = (
-        sum(each.name not in _PREMIUMS for each in streams) == 1 and stream.name not in _PREMIUMS
-    )
+    alone = stream.name == "quoted" and {s.name for s in streams} <= {"quoted", *_EXTRAS}
+    name = _("Settlement amount") if alone else leg_name(_, stream.name)
+    if alone and isinstance(subject.trade, Note):
+        name, alone = _("Interest and principal"), False
     title = _(
         "%(leg)s: paid by %(payer)s, in %(currency)s",
-        leg=_("Settlement amount") if alone else leg_name(_, stream.name),
+        leg=name,
         payer=payer,
         currency=currency_name(stream.currency),
     )
@@ -206,7 +223,9 @@ def _table(
     either_way = negative or (alone and not one_way)
     leg = getattr(subject.trade, stream.name, None)
     netted = stream.name == "other" and len({subject.paid_in(s.currency) for s in streams}) == 1
+    at_risk = stream.name not in _EXTRAS and _stops_on_default(subject, stream.name)
     notes = {
+        _("These are the amounts due if no credit event stops them."): at_risk,
         _(
             "Amounts due on the same day are netted, and paid in %(currency)s.", currency=paid_in
         ): netted,

@@ -5,11 +5,22 @@ from collections.abc import Container, Iterator
 from datetime import date
 
 from models.base import Value
+from models.premium import PremiumTrade
 from models.products import flat_terms
 from models.trades import Trade
+from models.words import in_words
 from ui.reports.language import N_, Language
 from ui.reports.termsheet import phrases
-from ui.reports.termsheet.sheet import Description, Line, Shown, Subject, agreed, lines, written
+from ui.reports.termsheet.sheet import (
+    OPTIONS_ANNEX,
+    Description,
+    Line,
+    Shown,
+    Subject,
+    agreed,
+    lines,
+    written,
+)
 
 # What the desk prices with, as against what the parties agree. A later key is kept from clients
 # by being in its model's `PRICING_KEYS`, or by having one of `_PRICING_WORDS` in its name.
@@ -21,11 +32,20 @@ _PRICING = {
     "convexity": N_("Convexity adjustment"),
     "quoted.convexity": N_("Convexity method, leg 1"),
     "other.convexity": N_("Convexity method, leg 2"),
-    "spread": N_("Credit spread"),
-    "recovery": N_("Recovery"),
+    "spread": N_("Credit spread, bp"),
+    "recovery": N_("Recovery, %"),
 }
 _PRICING_WORDS = {"mid", "margin", "markup", "npv", "par", "vol"}
 _LABELS = _PRICING | {
+    "spreads": N_("Credit spreads, bp"),
+    "recoveries": N_("Recoveries, %"),
+    "correlation": N_("Correlation"),
+    "base_points": N_("Base correlation points, %"),
+    "base_correlations": N_("Base correlations, %"),
+    "devaluation": N_("Devaluation on default, %"),
+    "mean_reversion": N_("Mean reversion, %"),
+    "fx_vol": N_("Exchange rate's volatility, %"),
+    "call_spread": N_("Digitals' call spread, bp"),
     "expiry": N_("Expiry date"),
     "frequency": N_("Payment frequency"),
     "index": N_("Floating rate"),
@@ -34,7 +54,6 @@ _LABELS = _PRICING | {
 }
 _COMMON = {*Trade.model_fields, "start", "end"} - {"book"}
 _CHOICES = (N_("replication"), N_("first-order"))
-_OPTIONS = ("cap", "floor", "collar", "swaption")
 
 
 def describe_any(subject: Subject, trade: Trade) -> Description:
@@ -50,15 +69,17 @@ def describe_any(subject: Subject, trade: Trade) -> Description:
         (_("Notional"), subject.money(trade.notional, deal.currency)),
         (_("Rate or price"), agreed(trade.rate, phrases.unit(_, deal.rate_unit))),
     ]
-    is_option = trade.product in _OPTIONS or "option" in trade.product
-    return Description(_named(_, trade.product), 9 if is_option else None, lines(terms))
+    is_option = isinstance(trade, PremiumTrade) or "option" in trade.product
+    return Description(
+        _(in_words(trade.product)), OPTIONS_ANNEX if is_option else None, lines(terms)
+    )
 
 
 def other_terms(subject: Subject, described: Container[str], pricing: bool) -> list[Line]:
     """The keys that no one has put into words: those of the desk's pricing, or else the rest."""
     _, stated = subject.edition.language, flat_terms(subject.trade)
     return lines(
-        (_(_LABELS[key]) if key in _LABELS else _named(_, key), _shown(_, value))
+        (_(_LABELS.get(key) or in_words(key.replace(".", " "))), _shown(_, value))
         for key, value in _flat(subject.trade)
         if key not in _COMMON
         and key not in described
@@ -80,10 +101,6 @@ def _is_pricing(trade: Trade, key: str) -> bool:
     return key in (*_PRICING, *trade.PRICING_KEYS) or not _PRICING_WORDS.isdisjoint(
         re.split(r"[._]", key)
     )
-
-
-def _named(_: Language, key: str) -> str:
-    return _(re.sub(r"[._-]", " ", key).capitalize())
 
 
 def _shown(_: Language, value: object) -> Shown:

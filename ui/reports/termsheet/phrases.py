@@ -4,10 +4,15 @@ from collections.abc import Iterable
 from math import isnan
 
 from models.conventions import FxRule
+from models.credits import CREDIT_PREFIX
+from models.premium import PremiumTrade
+from models.structured_credit import PoolSwap
+from models.swaps import Swap
 from models.tenors import ONCE, Tenor
+from pricing.credit.curves import credit_rule
 from pricing.dates.days import to_date
 from ui.reports.language import N_, Language
-from ui.reports.termsheet.sheet import Figure, Shown, Subject, agreed, currency_name
+from ui.reports.termsheet.sheet import Figure, Shown, Subject, Terms, agreed, currency_name
 
 _NAMES = {
     "ICP": N_("Cámara, nominal (ICP)"),
@@ -20,6 +25,13 @@ _NAMES = {
     "London": N_("London"),
     "Mexico": N_("Mexico City"),
     "Tokyo": N_("Tokyo"),
+}
+_COUNTRIES = {
+    "BRAZIL": N_("Brazil"),
+    "CHILE": N_("Chile"),
+    "COLOMBIA": N_("Colombia"),
+    "MEXICO": N_("Mexico"),
+    "PERU": N_("Peru"),
 }
 _SPELLINGS = {
     "FEDFUNDS": "Fed Funds",
@@ -34,6 +46,13 @@ _FREQUENCIES = {1: N_("Monthly"), 3: N_("Quarterly"), 6: N_("Semi-annual"), 12: 
 
 def series_name(_: Language, name: str) -> str:
     return _(_NAMES[name]) if name in _NAMES else _SPELLINGS.get(name, name)
+
+
+def entity(subject: Subject, instrument: str) -> str:
+    """A reference name, by the label that the conventions give it if they do."""
+    _, name = subject.edition.language, instrument.removeprefix(CREDIT_PREFIX)
+    label = credit_rule(subject.market.context, instrument).label
+    return label or (_(_COUNTRIES[name]) if name in _COUNTRIES else name) or _("To be named")
 
 
 def unit(_: Language, rate_unit: str) -> str:
@@ -81,6 +100,41 @@ def life(subject: Subject) -> list[tuple[str, Shown]]:
 def sides(subject: Subject) -> list[tuple[str, Shown]]:
     _, sign = subject.edition.language, subject.trade.sign
     return [(_("Buyer"), subject.payer(-sign)), (_("Seller"), subject.payer(sign))]
+
+
+def premium(subject: Subject, trade: PremiumTrade) -> Terms:
+    _, terms = subject.edition.language, Terms()
+    if trade.premium:
+        terms += [
+            (_("Premium"), subject.money(abs(trade.premium), subject.deal.currency)),
+            (_("Premium paid by"), subject.payer(-trade.sign * trade.premium)),
+            (_("Premium payment date"), trade.premium_date),
+        ]
+    if running := trade.running_premium:
+        terms += [
+            (_("Running premium"), agreed(abs(running), _("bp a year"))),
+            (_("Running premium paid by"), subject.payer(-trade.sign * running)),
+        ]
+    return terms or [(_("Premium"), _("No premium"))]
+
+
+def upfront(subject: Subject, trade: Swap | PoolSwap, currency: str) -> Terms:
+    _ = subject.edition.language
+    if not trade.upfront:
+        return []
+    return [
+        (_("Upfront payment"), subject.money(abs(trade.upfront), currency)),
+        (_("Upfront paid by"), subject.payer(trade.upfront)),
+        (_("Upfront payment date"), trade.upfront_date),
+    ]
+
+
+def protection_sides(subject: Subject) -> Terms:
+    _, sign = subject.edition.language, subject.trade.sign
+    return [
+        (_("Protection buyer"), subject.payer(-sign)),
+        (_("Protection seller"), subject.payer(sign)),
+    ]
 
 
 def settlement(subject: Subject, *currencies: str) -> str:

@@ -14,6 +14,8 @@ from ui.reports.language import LANGUAGES, Language
 from ui.reports.table import Table, trimmed
 
 _LOGO_BOX = 200, 48
+# Of the Chilean master agreement.
+OPTIONS_ANNEX = 9
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from itertools import groupby
 
-from models.credits import CREDIT_PREFIX
 from models.pools import POOL_PRICING_KEYS
 from models.structured_credit import (
     Basket,
@@ -16,7 +15,6 @@ from models.structured_credit import (
     SwappedBond,
     Tranche,
 )
-from ui.reports.language import Language
 from ui.reports.termsheet import phrases
 from ui.reports.termsheet.sheet import (
     Description,
@@ -34,11 +32,8 @@ from ui.reports.termsheet.swaps import SWAP_KEYS, describe_swap
 _WEIGHT_DECIMALS = 4
 
 
-def _entity(_: Language, name: str) -> str:
-    return name.removeprefix(CREDIT_PREFIX) or _("To be named")
-
-
-def _layer(_: Language, trade: PoolTrade) -> Terms:
+def _layer(subject: Subject, trade: PoolTrade) -> Terms:
+    _ = subject.edition.language
     if trade.detachment is not None:
         return [
             (_("Attachment point"), agreed(trade.attachment, "%")),
@@ -49,19 +44,19 @@ def _layer(_: Language, trade: PoolTrade) -> Terms:
             ),
         ]
     if trade.size == 1:
-        return [(_("Reference entity"), _entity(_, trade.members[0].name))]
+        return [(_("Reference entity"), phrases.entity(subject, trade.members[0].name))]
     trigger = _("Default number %(nth)d among %(count)d names", nth=trade.nth, count=trade.size)
     return [(_("Triggering credit event"), trigger)]
 
 
-def _pool(_: Language, trade: PoolTrade) -> list[Section]:
+def _pool(subject: Subject, trade: PoolTrade) -> list[Section]:
     """The names, with like ones in one line, and the defaults that they have suffered."""
-    members, sections = trade.members, []
+    _, members, sections = subject.edition.language, trade.members, []
     if len(members) > 1:
         whole = (max if trade.detachment is None else sum)([each.weight for each in members])
         rows = [
             Line(
-                _entity(_, name),
+                phrases.entity(subject, name),
                 [
                     agreed(len(list(alike)), least=0),
                     agreed(round(100 * weight / whole, _WEIGHT_DECIMALS), "%"),
@@ -69,11 +64,14 @@ def _pool(_: Language, trade: PoolTrade) -> list[Section]:
             )
             for (name, weight), alike in groupby(members, lambda each: (each.name, each.weight))
         ]
-        sections.append(Section(_("Reference entities"), rows, [_("Names"), _("Weight of each")]))
+        headers = [_("Names"), _("Weight of each")]
+        if len(rows) == len(members):
+            rows, headers = [Line(name, its[1:]) for name, its in rows], [_("Weight")]
+        sections.append(Section(_("Reference entities"), rows, headers))
     if trade.suffered:
         rows = [
             Line(
-                f"{place + 1}. {_entity(_, members[place].name)}",
+                f"{place + 1}. {phrases.entity(subject, members[place].name)}",
                 [agreed(price, "%"), settles or _("Before the start")],
             )
             for place, price, settles in trade.suffered
@@ -88,25 +86,19 @@ def describe_pool_swap(subject: Subject, trade: PoolSwap) -> Description:
     _, currency = subject.edition.language, subject.deal.currency
     terms: Terms = [
         *phrases.life(subject),
-        (_("Protection buyer"), subject.payer(-trade.sign)),
-        (_("Protection seller"), subject.payer(trade.sign)),
+        *phrases.protection_sides(subject),
         (_("Notional"), subject.money(trade.notional, currency)),
-        *_layer(_, trade),
+        *_layer(subject, trade),
         (_("Running premium"), agreed(trade.rate, _("bp"))),
         (_("Payment frequency"), phrases.frequency(_, trade.frequency)),
         (_("Day count"), "ACT/360"),
         (_("Premium after a loss"), _("On the notional that is left, accrued to the settlement")),
         (_("Settlement"), _("In cash: the name's notional less its value at the final price")),
+        *phrases.upfront(subject, trade, currency),
     ]
-    if trade.upfront:
-        terms += [
-            (_("Upfront payment"), subject.money(abs(trade.upfront), currency)),
-            (_("Upfront paid by"), subject.payer(trade.upfront)),
-            (_("Upfront payment date"), trade.upfront_date),
-        ]
     title = _("First-to-default swap") if trade.nth == 1 else _("Nth-to-default swap")
     title = title if trade.detachment is None else _("Synthetic tranche")
-    return Description(title, None, lines(terms), _pool(_, trade))
+    return Description(title, None, lines(terms), _pool(subject, trade))
 
 
 def describe_note(subject: Subject, note: Note) -> Description:
@@ -118,7 +110,7 @@ def describe_note(subject: Subject, note: Note) -> Description:
         (_("Holder"), subject.payer(-note.sign)),
         (_("Notional"), subject.money(note.notional, currency)),
         (_("Issue price"), agreed(note.issue_price, "%")),
-        *_layer(_, note),
+        *_layer(subject, note),
         (_("Floating rate"), note.index and phrases.series_name(_, note.index)),
         (_("Spread") if note.index else _("Fixed rate"), rate),
         (_("Payment frequency"), phrases.frequency(_, note.frequency)),
@@ -136,7 +128,9 @@ def describe_note(subject: Subject, note: Note) -> Description:
             redemption = _(
                 "At par on maturity; after the credit event, early and less the name's loss"
             )
-    return Description(title, None, lines([*terms, (_("Redemption"), redemption)]), _pool(_, note))
+    return Description(
+        title, None, lines([*terms, (_("Redemption"), redemption)]), _pool(subject, note)
+    )
 
 
 def describe_linked_swap(subject: Subject, swap: LinkedSwap) -> Description:
@@ -144,7 +138,7 @@ def describe_linked_swap(subject: Subject, swap: LinkedSwap) -> Description:
     conventions = subject.market.context.conventions
     codes = dict.fromkeys([swap.currency(conventions), swap.other_currency(conventions)])
     pair = "/".join(map(currency_name, codes))
-    terms: Terms = [(_("Reference entity"), _entity(_, swap.reference_name))]
+    terms: Terms = [(_("Reference entity"), phrases.entity(subject, swap.reference_name))]
     if isinstance(swap, SwappedBond):
         title = _("Bond with a cross-currency swap %(pair)s", pair=pair)
         effect = _(

@@ -115,12 +115,7 @@ def general_terms(subject: Subject, swap: Swap, legs: Sequence[Leg], periods: in
     if codes[0] != codes[1] or swap.other_share != 100:
         words = _EXCHANGES if custom or swap.amortisation != "bullet" else _BULLET_EXCHANGES
         terms.append((_("Exchange of notionals"), _(words[swap.exchange])))
-    if swap.upfront:
-        terms += [
-            (_("Upfront payment"), subject.money(abs(swap.upfront), codes[0])),
-            (_("Upfront paid by"), subject.payer(swap.upfront)),
-            (_("Upfront payment date"), swap.upfront_date),
-        ]
+    terms += phrases.upfront(subject, swap, codes[0])
     rule = swap_rule(conventions, swap.instrument)
     usual = [conventions.leg_currency(leg) for leg in (rule.quoted, rule.other)]
     moved = [conventions.currencies[c] for c, u in zip(codes, usual, strict=True) if c != u]

@@ -10,9 +10,9 @@ from pricing.options.fx_options import fx_terms
 from pricing.options.underlyings import Underlying, underlying
 from ui.reports.language import N_
 from ui.reports.termsheet import phrases
-from ui.reports.termsheet.caps import PREMIUM_KEYS, premium_terms
 from ui.reports.termsheet.flows import flow_tables
 from ui.reports.termsheet.sheet import (
+    OPTIONS_ANNEX,
     Description,
     Section,
     Subject,
@@ -25,10 +25,9 @@ from ui.reports.termsheet.sheet import (
 )
 from ui.reports.termsheet.swaps import SWAP_KEYS, describe_swap
 
-_OPTIONS_ANNEX = 9
 _KEYS = {
     *SWAP_KEYS,
-    *PREMIUM_KEYS,
+    *("premium", "premium_date", "running_premium"),
     *("expiry", "right", "style", "exercise_every", "exercise_dates", "outcome", "outcome_date"),
     *("delivery", "running_from", "cash_amount", "loan_rate", "floor_rate", "holder"),
 }
@@ -72,12 +71,11 @@ def _on_swap(
     subject: Subject, trade: OnSwap, title: str, terms: Terms, heading: str
 ) -> Description:
     """The option's terms, then those of its swap with that swap's own flows."""
-    context = subject.market.context
+    _, context = subject.edition.language, subject.market.context
     under = underlying(context, [trade], with_paid=True)
     swap, crosses = under.swaps[0], under.legs[0].currency != under.legs[1].currency
     if crosses and swap.fx is None:
         # Only the exchange rate at exercise sets the other leg, so this is an illustration.
-        _ = subject.edition.language
         swap = pin_swap(subject.market, swap)
         under = underlying(context, [trade.model_copy(update={"fx": swap.fx})], with_paid=True)
         terms.append((_("Other leg's notional"), _("Set on exercise; shown at today's forward")))
@@ -86,7 +84,14 @@ def _on_swap(
     described = describe_swap(of_swap, swap)
     own = lines([*terms, *_exercise_terms(subject, under), *_outcome(subject, trade)])
     sections = [Section(heading, described.terms), *described.legs]
-    return Description(title, _OPTIONS_ANNEX, own, sections, flow_tables(of_swap))
+    tables, estimated = flow_tables(of_swap)
+    proviso = _("These payments are due only for as long as the swap runs.")
+    if isinstance(trade, BoughtOption):
+        proviso = _("These payments are due only if the option is exercised.")
+        if trade.delivery != "physical":
+            proviso = _("These payments are not made: they set the cash settlement.")
+    tables = [table.noting([proviso, *table.notes]) for table in tables]
+    return Description(title, OPTIONS_ANNEX, own, sections, (tables, estimated))
 
 
 def describe_swaption(subject: Subject, option: BoughtOption) -> Description:
@@ -114,7 +119,7 @@ def describe_swaption(subject: Subject, option: BoughtOption) -> Description:
         (_("Option"), right),
         (_("Notional"), subject.money(option.notional, subject.deal.currency)),
         *strikes,
-        *premium_terms(subject, option),
+        *phrases.premium(subject, option),
         (_("Running premium from"), option.running_from if option.running_premium else None),
         (_("Delivery"), _(_DELIVERIES[option.delivery])),
     ]
@@ -130,7 +135,9 @@ def describe_callable(subject: Subject, swap: CallableSwap) -> Description:
     title, right = _("Cancellable swap %(pair)s", pair=code), _("To cancel the rest, at no cost")
     if isinstance(swap, ExtendableSwap):
         title = _("Extendable swap %(pair)s", pair=code)
-        right = _("To extend it to the next such date, or from the last to maturity")
+        right = _("To extend it to maturity")
+        if swap.style == "bermudan":
+            right = _("To extend it from each exercise date to the next, and lastly to maturity")
     first = to_date(underlying(subject.market.context, [swap]).exercises.start[0])
     terms: Terms = [
         (_("Option held by"), subject.payer(-swap.held)),
@@ -150,19 +157,19 @@ def describe_fx_option(subject: Subject, option: FxOption) -> Description:
         *phrases.sides(subject),
         (_("Option"), _("%(call)s call, %(put)s put", call=call, put=put)),
         (_("Notional"), subject.money(option.notional, pair.first)),
-        (_("Strike"), phrases.exchange_rate(_, option.rate, pair)),
+        (_("Strike price"), phrases.exchange_rate(_, option.rate, pair)),
         (_("Amount at the strike"), subject.money(option.notional * option.rate, pair.second)),
         (_("Exercise"), _("European, automatic") if found.by_fixing else _("European")),
         (_("Expiry date"), to_date(found.expiry[0])),
         (_("Payment date"), to_date(found.pay[0])),
-        *premium_terms(subject, option),
+        *phrases.premium(subject, option),
         (_("Settlement"), phrases.settlement(subject, *codes)),
         (_("Reference exchange rate"), fixing if found.by_fixing else None),
         (_("Business days"), phrases.centres(_, pair.calendar)),
         *_outcome(subject, option),
     ]
     title = _("FX option %(pair)s", pair="/".join((first, second)))
-    return Description(title, _OPTIONS_ANNEX, lines(terms), tables=([], False))
+    return Description(title, OPTIONS_ANNEX, lines(terms), tables=([], False))
 
 
 WORDINGS: Wordings = {
