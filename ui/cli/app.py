@@ -10,26 +10,33 @@ import click
 from models.errors import InputError
 from ui.reports.display import LANGUAGE_NAMES, NUMBER_FORMS, Display, choose, shown
 
-_MODULES = {
-    "window": ["window"],
-    "market": ["curves", "forwards", "matrix", "constructions"],
-    "trades": ["price", "collateral", "margin"],
-    "risk": ["risk", "hedge", "scenarios"],
-    "quoting": ["solve", "client-quotes"],
-    "termsheet": ["termsheet"],
-    "structuring": ["bond", "funding", "prehedge", "recoupon", "split"],
-    "book": ["import", "blotter", "change", "versions", "diary", "fixings", "holidays", "backup"],
-    "days": ["snapshot", "pnl", "history"],
-    "volatility": ["vols", "implied"],
-    "caps": ["caplets", "parts", "payoff"],
-    "greeks": ["greeks", "exercise"],
-    "credit": ["cds", "credit-curves", "credit-event"],
-    "structured_credit": ["basket", "note", "simulate"],
-    "exposure": ["exposure", "counterparties", "collateral-call"],
-    "book_var": ["book-var", "regimes"],
-    "regulatory": ["var", "saar", "series"],
+# By task, each module's commands.
+_TASKS = {
+    "The window": {"window": ["window"]},
+    "Markets": {
+        "market": ["curves", "forwards", "matrix", "constructions"],
+        "volatility": ["vols", "implied"],
+        "credit": ["credit-curves"],
+    },
+    "Prices and quotes": {
+        "trades": ["price", "collateral", "margin"],
+        "quoting": ["solve", "client-quotes"],
+        "termsheet": ["termsheet"],
+    },
+    "Structuring": {"structuring": ["bond", "funding", "prehedge", "recoupon", "split"]},
+    "Options": {"caps": ["caplets", "parts", "payoff"], "greeks": ["greeks"]},
+    "Credit": {"credit": ["cds"], "structured_credit": ["basket", "note", "simulate"]},
+    "Risk": {"risk": ["risk", "hedge", "scenarios"], "book_var": ["book-var", "regimes"]},
+    "Counterparties": {"exposure": ["exposure", "counterparties", "collateral-call"]},
+    "The book": {
+        "book": ["import", "blotter", "diary"],
+        "changes": ["change", "exercise", "credit-event", "versions"],
+        "days": ["snapshot", "pnl", "history"],
+        "upkeep": ["fixings", "holidays", "backup"],
+    },
+    "Costa Rica": {"regulatory": ["var", "saar", "series"]},
 }
-_HOMES = {command: module for module, commands in _MODULES.items() for command in commands}
+_HOMES = {name: home for task in _TASKS.values() for home, names in task.items() for name in names}
 
 
 class _Commands(click.Group):
@@ -41,6 +48,14 @@ class _Commands(click.Group):
             return None
         found = vars(import_module(f"ui.cli.{_HOMES[cmd_name]}")).values()
         return next(c for c in found if isinstance(c, click.Command) and c.name == cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _HOMES))
+        for task, homes in _TASKS.items():
+            found = [self.get_command(ctx, name) for names in homes.values() for name in names]
+            rows = [(f"{c.name:{width}}", c.get_short_help_str(200)) for c in found if c]
+            with formatter.section(task):
+                formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> Any:
         # Reading a large book makes millions of objects and no cycles worth looking for.

@@ -17,15 +17,33 @@ from pricing.studies.history import QuoteHistory, levels_of
 from pricing.studies.regimes import Regimes
 from storage.book.series import load_series
 from storage.files import read_history, read_quotes
-from ui.cli.inputs import DATE, FILE, READING, TRADES, Inputs, takes, told
-from ui.cli.output import fail_if, json_option, print_json, print_table, report_option, show, warn
+from ui.cli.inputs import (
+    DATE,
+    FILE,
+    READING,
+    TRADES,
+    Inputs,
+    stated,
+    takes,
+    told,
+)
+from ui.cli.output import (
+    export_report,
+    fail_if,
+    json_option,
+    print_json,
+    print_table,
+    print_tables,
+    report_option,
+    show,
+    warn,
+)
 from ui.cli.risk import finish, scope_options, scoped_risk
 from ui.keeping.quote_history import SAMPLE_TERMS, SOURCES, import_history, load_history
 from ui.reports.studies.book_var import back_test_figures, failures, var_notes, var_pages
 from ui.reports.studies.page import report_tables
 from ui.reports.studies.regimes import PARTS, refused_table, regime_pages, series_table
 from ui.reports.table import Table, named_values
-from ui.reports.workbook import write_report
 
 _source_option = click.option(
     "--source",
@@ -35,10 +53,6 @@ _source_option = click.option(
 _rows_option = click.option(
     "--rows", type=click.IntRange(1), default=15, show_default=True, help="Of each table printed."
 )
-
-
-def _given(terms: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in terms.items() if value is not None}
 
 
 def _history(inputs: Inputs, path: Path | None, source: str | None) -> QuoteHistory:
@@ -89,7 +103,7 @@ def book_var_command(
         # Made-up moves must never meet a user's own quotes unasked.
         history_file, source = inputs.quotes_file, None if inputs.quotes_file else "illustrative"
     usual = SAMPLE_TERMS if source == "illustrative" else VarTerms()
-    terms = usual.but(**_given({key: given.pop(key) for key in VarTerms.model_fields}))
+    terms = usual.but(**stated({key: given.pop(key) for key in VarTerms.model_fields}))
     risk = scoped_risk(inputs, **given)
     if save and history_file and inputs.book:
         days = told(
@@ -100,8 +114,7 @@ def book_var_command(
     fail_if([] if risk.rows.any() else inputs.failures)
     var = book_var(risk, _history(inputs, history_file, source), terms)
     pages, notes = var_pages(var), var_notes(var)
-    if report:
-        write_report(report, report_tables(list(pages.values())))
+    export_report(report_tables(list(pages.values())), report)
     if as_json:
         summary = named_values(pages.pop("summary").table)
         tables = {key: page.table.records() for key, page in pages.items()}
@@ -151,7 +164,7 @@ def regimes(
     **given: Any,
 ) -> None:
     """Daily curves from a quote history, and any series before and after a date."""
-    study = _study(inputs, history_file, source, series_files, RegimeTerms.of(_given(given)))
+    study = _study(inputs, history_file, source, series_files, RegimeTerms.of(stated(given)))
     if listing:
         show(series_table(study), as_json)
         return
@@ -160,17 +173,15 @@ def regimes(
     pages, refused = regime_pages(study, parts or [key for key in PARTS if key != "thesis"])
     if not pages:
         raise InputError(next(iter(refused.values())))
-    if report:
-        left_out = [refused_table(refused)] if refused else []
-        write_report(report, report_tables(list(pages.values())) + left_out)
+    left_out = [refused_table(refused)] if refused else []
+    export_report(report_tables(list(pages.values())) + left_out, report)
     if as_json:
         bodies = {key: page.body() for key, page in pages.items()}
         print_json({"series": names, "split": study.split_date, **bodies, "left_out": refused})
     else:
         for page in pages.values():
             _print(page.worded, rows)
-        if refused and not parts:
-            print_table(refused_table(refused))
+        print_tables(() if parts else left_out)
     fail_if([f"{key}: {why}" for key, why in refused.items() if parts])
 
 

@@ -13,9 +13,12 @@ from pricing.options.cap_views import client_payoff
 from pricing.options.swaption_views import expiry_payoff
 from pricing.structuring.solving import priced
 from pricing.valuation import Valuation
-from ui.cli.each import each_trade, ids_option
-from ui.cli.inputs import TRADES, Inputs, takes
-from ui.cli.output import fail_if, json_option
+from ui.cli.each import Result, each_trade
+from ui.cli.inputs import TRADES, Inputs, ids_option, takes
+from ui.cli.output import (
+    fail_if,
+    json_option,
+)
 from ui.reports import swaptions
 from ui.reports.caps import caplets_table, parts_table, payoff_table
 from ui.reports.table import Table
@@ -31,7 +34,7 @@ def _report(
     make: Callable[[Valuation], tuple[Table, dict[str, Any]]],
     kinds: tuple[type[Trade], ...] = (Strip, Exercisable),
 ) -> None:
-    def work(trade: Trade) -> tuple[dict[str, Any], list[Table]]:
+    def work(trade: Trade) -> Result:
         valuation = priced(trade, inputs.valuation.market)
         table, figures = make(valuation)
         value = {"currency": valuation.book.currency(0), "npv": float(valuation.npv[0])}

@@ -1,14 +1,12 @@
 """Commands for credit default swaps."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
 import click
-import numpy as np
 
 from models.cds import Cds, CdsOption
-from models.credits import CreditEvent, Default, credit_name
+from models.credits import credit_name
 from models.errors import InputError
 from pricing.credit.analysis import analyse, at_upfront
 from pricing.credit.indices import intrinsic
@@ -17,14 +15,22 @@ from pricing.credit.term_structure import quoted_names, survival_by_recovery, te
 from pricing.curves.market import Market
 from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
-from ui.cli.inputs import CURVES, DATE, Inputs, takes
-from ui.cli.output import fail_if, json_option, print_json, print_table, show
-from ui.keeping.credit_events import record_event
+from ui.cli.inputs import (
+    QUOTED,
+    Inputs,
+    stated,
+    takes,
+)
+from ui.cli.output import (
+    fail_if,
+    json_option,
+    present,
+    print_json,
+    print_tables,
+)
 from ui.reports import cds as reports
 from ui.reports.shorthand import parse_amount
-from ui.reports.table import Column, Table, named_values, texts
-
-_MARKET = ("quotes_file", "db", *CURVES)
+from ui.reports.table import named_values
 
 
 def _names(market: Market) -> list[str]:
@@ -52,7 +58,7 @@ def _names(market: Market) -> list[str]:
 @click.option("--member", "members", multiple=True, help="Of an index, to compare; may repeat.")
 @click.option("--cashflows", is_flag=True, help="Add the premiums.")
 @json_option
-@takes(*_MARKET)
+@takes(*QUOTED)
 def cds(
     inputs: Inputs, as_json: bool, cashflows: bool, members: Sequence[str], **given: Any
 ) -> None:
@@ -67,7 +73,7 @@ def cds(
         "notional": parse_amount(given["notional"]),
         "knock_out": False if given.pop("no_knock_out") else None,
     }
-    terms = {key: value for key, value in given.items() if value is not None}
+    terms = stated(given)
     if terms.keys() & {"expiry", "right", "vol", "knock_out"}:
         if quotes:
             raise click.UsageError("An option is priced on its name's curve, and takes no quote")
@@ -88,23 +94,17 @@ def _swap(
     more |= {"cashflows": reports.premiums_table(found)} if cashflows else {}
     if members:
         more["members"] = reports.intrinsic_table(intrinsic(market, trade, members))
-    if as_json:
-        dates = {"maturity": found.fresh.end, "settles": to_date(found.settles)}
-        lists = {key: each.records() for key, each in more.items()}
-        about = {"instrument": trade.instrument, **dates, "notes": found.notes}
-        print_json(named_values(table) | about | lists)
-        return
-    for each in (table.noting([*table.notes, *found.notes]), *more.values()):
-        print_table(each)
+    dates = {"maturity": found.fresh.end, "settles": to_date(found.settles)}
+    about = {"instrument": trade.instrument, **dates, "notes": found.notes}
+    body = named_values(table) | about | {key: each.records() for key, each in more.items()}
+    present(as_json, body, [table.noting([*table.notes, *found.notes]), *more.values()])
 
 
 def _option(option: CdsOption, market: Market, as_json: bool) -> None:
     found = analyse_option(option, market)
     table = reports.option_table(found, option.currency(market.context.conventions))
-    if as_json:
-        print_json(named_values(table) | {"notes": found.notes})
-    else:
-        print_table(table.noting([*table.notes, *found.notes]))
+    body = named_values(table) | {"notes": found.notes}
+    present(as_json, body, [table.noting([*table.notes, *found.notes])])
 
 
 @click.command("credit-curves")
@@ -120,7 +120,7 @@ def _option(option: CdsOption, market: Market, as_json: bool) -> None:
 )
 @click.option("--repo", help="The bond's repo spread in bp, for the carry.")
 @json_option
-@takes(*_MARKET)
+@takes(*QUOTED)
 def credit_curves(
     inputs: Inputs,
     names: Sequence[str],
@@ -149,46 +149,7 @@ def credit_curves(
             record["basis"] = named_values(tables["basis"])
         notes = dict.fromkeys(note for table in tables.values() for note in table.notes)
         body.append({"instrument": name, **record, "notes": list(notes)})
-        for table in () if as_json else tables.values():
-            print_table(table)
+        print_tables(() if as_json else tables.values())
     if as_json:
         print_json(body)
     fail_if(problems)
-
-
-@click.command("credit-event")
-@click.argument("name")
-@click.option("--on", "when", type=DATE, required=True, help="The day of the credit event.")
-@click.option("--price", type=float, required=True, help="The final price in %, or an estimate.")
-@click.option("--settles", type=DATE, required=True, help="The day that protection is paid.")
-@click.option(
-    "--member",
-    type=(str, float),
-    metavar="NAME WEIGHT",
-    help="Of an index: the name that defaulted, and its weight in %.",
-)
-@json_option
-@takes("needs_db")
-def credit_event(
-    inputs: Inputs,
-    name: str,
-    when: date,
-    price: float,
-    settles: date,
-    member: tuple[str, float] | None,
-    as_json: bool,
-) -> None:
-    """Record a default on all of a name's live trades. Each gets a new version."""
-    terms = {"date": when, "price": price, "settles": settles}
-    event = (
-        Default.of(terms | {"name": member[0], "weight": member[1]})
-        if member
-        else CreditEvent.of(terms)
-    )
-    saved = record_event(inputs.open_book(), credit_name(name), event)
-    columns = [
-        texts("id", "Id", [record.id for record in saved]),
-        Column("version", "Version", np.array([record.version for record in saved]), 0),
-        texts("reason", "Reason", [record.reason for record in saved]),
-    ]
-    show(Table("Saved", columns), as_json)

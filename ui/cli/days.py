@@ -17,14 +17,19 @@ from storage.book.markets import save_fixings, save_quotes
 from storage.book.snapshots import load_snapshot, stamp_of, stamps
 from storage.book.trades import current_records
 from storage.samples import ILLUSTRATIVE, fill_with_sample
-from ui.cli.inputs import CURVES, DATE, Inputs, takes
+from ui.cli.inputs import (
+    CURVES,
+    DATE,
+    Inputs,
+    takes,
+)
 from ui.cli.output import (
     export,
     fail_if,
     json_option,
     out_option,
     print_json,
-    print_table,
+    print_tables,
     say,
     show,
     warn,
@@ -146,8 +151,7 @@ def pnl(
             | {"notes": [*causes.notes, *tables["margin"].notes]}
         )
     else:
-        for table in (causes, *tables.values()):
-            print_table(table)
+        print_tables([causes, *tables.values()])
     lacking = trades.where(~result.counted).only("id", "remarks").rows()
     fail_if([f"trade {name}: {remark}" for name, remark in lacking])
 

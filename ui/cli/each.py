@@ -1,29 +1,27 @@
-"""For commands that work on one kind of trade, a trade at a time."""
+"""For commands that work a trade at a time, so that one that fails spoils no other."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
-
-import click
 
 from models.errors import InputError
 from models.swaps import Swap
 from models.trades import Trade
-from ui.cli.inputs import Inputs
-from ui.cli.output import print_json, print_table
+from storage.files import TradeRow
+from ui.cli.inputs import Inputs, check_ids, describe
+from ui.cli.output import export_report, print_json, print_tables, titled
 from ui.reports.table import Table
 
 _Trade = TypeVar("_Trade", bound=Trade)
-
-ids_option = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
+# What is made of one trade: its JSON, and its tables.
+Result = tuple[dict[str, Any], list[Table]]
 
 
 def _chosen(
     inputs: Inputs, ids: Sequence[str], kind: type[_Trade] | tuple[type[_Trade], ...], wrong: str
 ) -> Iterator[tuple[str, _Trade | InputError]]:
     """The trades asked for, or why each cannot be had. Unasked, other products are passed over."""
-    if unknown := set(ids) - {row.id for row in inputs.rows}:
-        raise InputError(f"There is no trade {min(unknown)!r}")
+    check_ids(inputs, ids)
     for row, error in zip(inputs.rows, inputs.errors, strict=True):
         if ids and row.id not in ids:
             continue
@@ -40,14 +38,15 @@ def each_trade(
     inputs: Inputs,
     ids: Sequence[str],
     as_json: bool,
-    work: Callable[[_Trade], tuple[dict[str, Any], list[Table]]],
+    work: Callable[[_Trade], Result],
     kind: type[_Trade] | tuple[type[_Trade], ...],
     wrong: str,
     none: str,
+    report: Path | None = None,
 ) -> list[str]:
     """Prints what `work` makes of each trade of `kind`, and returns the failures. `wrong` is said
     of another product that is asked for, and `none` where there is no such trade."""
-    records, failures = [], []
+    records, failures, printed = [], [], list[Table]()
     for name, trade in _chosen(inputs, ids, kind, wrong):
         try:
             if isinstance(trade, InputError):
@@ -57,10 +56,29 @@ def each_trade(
             record, tables = {"error": str(error)}, []
             failures.append(f"trade {name}: {error}")
         records.append({"id": name} | record)
-        for table in tables * (not as_json):
-            print_table(replace(table, title=f"{name}: {table.title}" if name else table.title))
+        printed += (tables := titled(name, tables))
+        print_tables(() if as_json else tables)
     if not records:
         raise InputError(none)
+    export_report(printed, report)
+    if as_json:
+        print_json(records)
+    return failures
+
+
+def each_row(rows: Sequence[TradeRow], as_json: bool, work: Callable[[Trade], Result]) -> list[str]:
+    """The same for trades that are still to be priced, of any product."""
+    records, failures = [], []
+    for row in rows:
+        try:
+            if row.trade is None:
+                raise row.error or InputError("cannot be read")
+            record, tables = work(row.trade)
+        except InputError as error:
+            record, tables = {"error": str(error)}, []
+            failures.append(describe(row, error))
+        records.append({"id": row.id} | record)
+        print_tables(() if as_json else tables)
     if as_json:
         print_json(records)
     return failures

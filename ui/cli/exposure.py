@@ -1,7 +1,6 @@
 """Commands on counterparties: their exposure, their terms, and the day's collateral calls."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import click
 from models.base import look_up
 from models.counterparties import Assumptions
 from models.errors import InputError
+from models.trades import Trade
 from pricing.counterparty.charges import charge_of, credit_quote, left_after, price_key
 from pricing.counterparty.exposures import Exposure
 from pricing.counterparty.margining import collateral_calls
@@ -24,16 +24,27 @@ from storage.counterparties import (
 )
 from storage.files import read_trades
 from storage.samples import ILLUSTRATIVE
+from ui.cli.each import Result, each_row
 from ui.cli.exposure_options import kept_for, model_options, studying, terms_option
-from ui.cli.inputs import FILE, TRADES, Inputs, describe, takes, told
+from ui.cli.inputs import (
+    FILE,
+    TRADES,
+    Inputs,
+    describe,
+    takes,
+    told,
+)
 from ui.cli.output import (
     export,
     fail_if,
     json_option,
     out_option,
+    present,
     print_json,
     print_table,
+    print_tables,
     show,
+    titled,
     warn,
 )
 from ui.keeping.counterparties import check_counterparty, record_calls
@@ -42,6 +53,7 @@ from ui.reports import exposure as reports
 from ui.reports import exposure_charges as charges
 from ui.reports.counterparties import calls_table, counterparties_table
 from ui.reports.shorthand import parse_margin
+from ui.reports.table import by_key
 
 
 @click.command()
@@ -106,9 +118,7 @@ def _print(found: Exposure, whole: bool) -> None:
     ]
     if whole:
         tables += [reports.profile_table(found), reports.add_ons_table(found.run)]
-    name = found.run.party.name or reports.NO_NAME
-    for table in tables:
-        print_table(replace(table, title=f"{name}: {table.title}"))
+    print_tables(titled(found.run.party.name or reports.NO_NAME, tables))
 
 
 def _unwind(inputs: Inputs, name: str, share: float, as_json: bool, how: dict[str, Any]) -> None:
@@ -117,46 +127,37 @@ def _unwind(inputs: Inputs, name: str, share: float, as_json: bool, how: dict[st
     with studying(inputs, how) as (study, party):
         change = charge_of(party(trade.counterparty), kept, trade, study, left_after(trade, share))
     released, line = charges.change_table(change, title="Released"), charges.line_table(change)
-    if as_json:
-        record = {"id": name, "currency": change.currency, "notes": released.notes}
-        print_json(record | {"released": reports.by_key(released), "line": reports.by_key(line)})
-    else:
-        print_table(released)
-        print_table(line)
+    record = {"id": name, "currency": change.currency, "notes": released.notes}
+    present(
+        as_json, record | {"released": by_key(released), "line": by_key(line)}, [released, line]
+    )
     fail_if([*inputs.failures, *filter(None, [change.run.plan.problem])])
 
 
 def _quote(inputs: Inputs, path: Path, margin: Margin, as_json: bool, how: dict[str, Any]) -> None:
-    records, failures = list[dict[str, Any]](), list[str]()
+    def work(trade: Trade) -> Result:
+        kept = others_with(name := trade.counterparty, trade, inputs.trades)
+        quote = credit_quote(party(name), kept, trade, price_key(trade), margin, study)
+        if problem := quote.added.run.plan.problem:
+            raise InputError(problem)
+        tables = {
+            "price": charges.price_table(quote),
+            "line": charges.line_table(quote.added),
+            "added": charges.change_table(quote.added, quote.per_bp).noting([]),
+        }
+        record = {
+            "counterparty": name,
+            "currency": quote.added.currency,
+            "term": quote.key,
+            "line_currency": quote.added.run.currency,
+            "breach": bool(tables["line"].notes),
+            "notes": tables["price"].notes,
+            **{key: by_key(table) for key, table in tables.items()},
+        }
+        return record, titled(trade.id or name, tables.values())
+
     with studying(inputs, how) as (study, party):
-        for row in told(read_trades(path, inputs.reading)):
-            try:
-                if (trade := row.trade) is None:
-                    raise row.error or InputError("cannot be read")
-                kept = others_with(name := trade.counterparty, trade, inputs.trades)
-                quote = credit_quote(party(name), kept, trade, price_key(trade), margin, study)
-                if problem := quote.added.run.plan.problem:
-                    raise InputError(problem)
-            except InputError as error:
-                records.append({"id": row.id, "error": str(error)})
-                failures.append(describe(row, error))
-                continue
-            tables = {
-                "price": charges.price_table(quote),
-                "line": charges.line_table(quote.added),
-                "added": charges.change_table(quote.added, quote.per_bp).noting([]),
-            }
-            record = {"id": row.id, "counterparty": name, "currency": quote.added.currency}
-            records.append(
-                record
-                | {"term": quote.key, "line_currency": quote.added.run.currency}
-                | {"breach": bool(tables["line"].notes), "notes": tables["price"].notes}
-                | {key: reports.by_key(table) for key, table in tables.items()}
-            )
-            for table in () if as_json else tables.values():
-                print_table(replace(table, title=f"{row.id or name}: {table.title}"))
-    if as_json:
-        print_json(records)
+        failures = each_row(told(read_trades(path, inputs.reading)), as_json, work)
     fail_if([*inputs.failures, *failures])
 
 
@@ -192,10 +193,7 @@ def counterparties(
                 store_directory(book, directory)
         parties, assumptions = load_counterparties(book), load_assumptions(book)
     export(table := counterparties_table(list(parties.values())), out)
-    if as_json:
-        print_json(file_body(parties.values(), assumptions or Assumptions()))
-    else:
-        print_table(table)
+    present(as_json, file_body(parties.values(), assumptions or Assumptions()), [table])
 
 
 @click.command("collateral-call")

@@ -20,13 +20,12 @@ from storage.counterparties import (
     sample_directory,
 )
 from storage.samples import ILLUSTRATIVE
-from ui.cli.inputs import FILE, Inputs
+from ui.cli.inputs import FILE, Inputs, options, stated
 from ui.keeping.exposures import Kept, kept_in, others_with
 from ui.keeping.runners import CLUSTER_VARIABLE, running
 from ui.reports import exposure_charges as charges
 from ui.reports.table import Table
 
-_Command = Callable[..., None]
 terms_option = click.option(
     "--counterparties", "terms_file", type=FILE, help="Their terms, as JSON, over the book's."
 )
@@ -40,7 +39,8 @@ _NUMBERS = {
     "--funding-spread": "The desk's cost of funds in bp, for FVA.",
     "--confidence": "Of the potential exposure, in %: 95.",
 }
-_MODEL = [
+# Those that `studying` reads.
+model_options = options(
     *(click.option(name, type=float, help=text) for name, text in _NUMBERS.items()),
     click.option("--vol", "vols", type=(str, float), multiple=True, help="Such as CLP 90."),
     click.option(
@@ -56,14 +56,7 @@ _MODEL = [
     click.option("--cluster", envvar=CLUSTER_VARIABLE, help="A Dask scheduler's address."),
     click.option("--add-ons", type=FILE, help="Your own table of factors."),
     terms_option,
-]
-
-
-def model_options(command: _Command) -> _Command:
-    """The options that `studying` reads."""
-    for option in reversed(_MODEL):
-        command = option(command)
-    return command
+)
 
 
 def kept_for(inputs: Inputs, terms_file: Path | None) -> Kept:
@@ -83,7 +76,7 @@ def kept_for(inputs: Inputs, terms_file: Path | None) -> Kept:
 
 def _assumed(stored: Assumptions, how: dict[str, Any]) -> Assumptions:
     """A volatility for every rate, or every pair, replaces the stored ones of single names."""
-    given = {k: how[k] for k in Assumptions.model_fields if how.get(k) not in (None, ())}
+    given = stated({key: how.get(key) for key in Assumptions.model_fields})
     general = {True: "rate_vol", False: "fx_vol"}
     vols = {name: vol for name, vol in stored.vols.items() if general[len(name) == 3] not in given}
     given["vols"] = vols | dict(how["vols"])
@@ -107,12 +100,12 @@ def studying(
     kept = kept_for(inputs, how["terms_file"])
     assumptions = _assumed(kept.assumptions, how)
     check_assumptions(assumptions, inputs.conventions)
-    stated = Credit.of({key: how[key] for key in ("spread", "recovery")}).terms()
-    stated |= {"curve": ""} if "spread" in stated else {}
+    credit = Credit.of({key: how[key] for key in ("spread", "recovery")}).terms()
+    credit |= {"curve": ""} if "spread" in credit else {}
     market, add_ons = inputs.valuation.market, load_add_ons(how["add_ons"])
     with running(_report, how["workers"], how["cluster"] or "") as runner:
         study = Study(market, assumptions, add_ons, kept.history, runner)
-        yield study, lambda name: kept.party(name).model_copy(update=stated)
+        yield study, lambda name: kept.party(name).model_copy(update=credit)
 
 
 def release_table(inputs: Inputs, how: dict[str, Any], old: Trade, new: Trade) -> Table:

@@ -1,31 +1,40 @@
-"""Commands for any option's greeks, and for recording an exercise."""
+"""The command for any option's greeks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import click
-import numpy as np
 
-from models.errors import InputError
 from models.exercisable import Exercisable
 from models.premium import PremiumTrade
-from pricing.options.decisions import decided, outcomes
 from pricing.options.greeks import Measure, greek_map, greeks_of, option_rows
 from pricing.options.swaption_views import dates_of, expiry_payoff
 from pricing.risk.hedging import hedge
 from pricing.risk.ladder import risk_of
 from pricing.valuation import Valuation, value_trades
-from storage.book.trades import change, versions
-from ui.cli.each import ids_option
-from ui.cli.inputs import CURVES, DATE, TRADES, Inputs, takes
-from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, show
+from ui.cli.inputs import (
+    TRADES,
+    Inputs,
+    check_ids,
+    describe,
+    ids_option,
+    takes,
+)
+from ui.cli.output import (
+    export,
+    fail_if,
+    json_option,
+    out_option,
+    print_json,
+    print_table,
+    print_tables,
+    titled,
+)
 from ui.reports import risk as reports
 from ui.reports import swaptions
 from ui.reports.greeks import MEASURES, greeks_table, map_table
-from ui.reports.table import Column, Table, named_values, numbers, texts
+from ui.reports.table import Table, named_values
 
 
 @click.command()
@@ -50,6 +59,7 @@ def greeks(
     out: Path | None,
 ) -> None:
     """Delta, gamma, vega and theta of each option, in its own currency."""
+    check_ids(inputs, ids)
     valuation = _options(inputs.valuation, ids)
     table = greeks_table(greeks_of(valuation))
     export(table, out)
@@ -66,18 +76,16 @@ def greeks(
             for key, more in _more(alone, detail, measures).items():
                 record[key] = named_values(more) if key == "option" else more.records()
                 if not as_json and len(more):
-                    print_table(replace(more, title=f"{trade.id or row + 1}: {more.title}"))
+                    print_tables(titled(trade.id or str(row + 1), [more]))
     if as_json:
         print_json(records)
-    named = [f"trade {each['id']}: {each['error']}" for each in records if "error" in each]
-    fail_if(named if ids else inputs.failures)
+    rows = zip(inputs.rows, inputs.errors, strict=True)
+    fail_if([describe(row, error) for row, error in rows if error and (not ids or row.id in ids)])
 
 
 def _options(valuation: Valuation, ids: Sequence[str]) -> Valuation:
     """The named trades, or else those that are options or hold any."""
     trades = valuation.book.trades
-    if unknown := set(ids) - {trade.id for trade in trades}:
-        raise InputError(f"There is no trade {min(unknown)!r}")
     if ids:
         return value_trades([trade for trade in trades if trade.id in ids], valuation.market)
     live, kinds = set(option_rows(valuation.book).tolist()), (PremiumTrade, Exercisable)
@@ -103,43 +111,3 @@ def _more(valuation: Valuation, detail: bool, measures: Sequence[str]) -> dict[s
             valuation, greek_map(valuation, cast(Measure, measure))
         )
     return tables
-
-
-@click.command()
-@click.argument("name", metavar="ID")
-@click.option("--lapse", is_flag=True, help="Record that it was not exercised.")
-@click.option("--right", type=click.Choice(["payer", "receiver"]), help="Which of a collar's was.")
-@click.option("--on", "day_of", type=DATE, help="A Bermudan's exercise date; else its latest.")
-@click.option("--cash", type=float, help="Paid by the seller; else from the expiry day's market.")
-@click.option("--reason", help="Else the outcome itself.")
-@json_option
-@takes("needs_db", "quotes_file", *CURVES)
-def exercise(
-    inputs: Inputs,
-    name: str,
-    lapse: bool,
-    right: str | None,
-    day_of: date | None,
-    cash: float | None,
-    reason: str | None,
-    as_json: bool,
-) -> None:
-    """Record that an option was exercised, or that it lapsed, as a new version of the trade."""
-    if lapse and right:
-        raise click.UsageError("--right names the option that was exercised, so not with --lapse")
-    assert inputs.book is not None
-    seen = versions(inputs.book, name)[-1]
-    if not lapse and bool(right) != ("payer" in outcomes(seen.trade)):
-        raise InputError("--right is for a swaption collar, which needs it or --lapse")
-    outcome = "lapsed" if lapse else right or "exercised"
-    trade: Any = decided(seen.trade, inputs.market, outcome, day_of, cash)
-    saved = change(inputs.book, seen, reason or ("Lapsed" if lapse else "Exercised"), trade)
-    paid = getattr(trade, "cash_amount", None)
-    columns = [
-        texts("id", "Id", [saved.id]),
-        Column("version", "Version", np.array([saved.version]), 0),
-        texts("outcome", "Outcome", [outcome]),
-        texts("date", "On", [getattr(trade, "outcome_date", None) or trade.expiry]),
-        numbers("cash_amount", "Cash, from the seller", [np.nan if paid is None else paid], 2),
-    ]
-    show(Table("Saved", columns), as_json)

@@ -1,6 +1,6 @@
 """The options that commands share, and the market and trades that they name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property, wraps
@@ -31,7 +31,8 @@ from ui.cli.output import warn
 
 FILE = click.Path(path_type=Path)
 _Read = TypeVar("_Read")
-_Command = Callable[..., None]
+Command = Callable[..., None]
+_Decorator = Callable[[Command], Command]
 
 
 class _Date(click.ParamType[date]):
@@ -105,7 +106,10 @@ CURVES = (
     *READING,
 )
 MARKET = ("quotes_argument", "db", *CURVES)
+# For a command whose arguments are not its quotes.
+QUOTED = ("quotes_file", "db", *CURVES)
 TRADES = ("trades_file", "quotes_file", "db", "estimate", *CURVES)
+ids_option = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
 
 
 @dataclass(frozen=True)
@@ -241,6 +245,16 @@ class Inputs:
         ]
 
 
+def check_ids(inputs: Inputs, ids: Iterable[str]) -> None:
+    if unknown := set(ids) - {row.id for row in inputs.rows}:
+        raise InputError(f"There is no trade {min(unknown)!r}")
+
+
+def stated(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given."""
+    return {key: value for key, value in given.items() if value not in (None, ())}
+
+
 def describe(row: TradeRow, error: InputError) -> str:
     name = f"trade {row.id}: " if row.id else ""
     return f"{name}{error}" if row.where in str(error) else f"{row.where}: {name}{error}"
@@ -251,18 +265,26 @@ def told(loaded: Loaded[_Read]) -> _Read:
     return loaded.value
 
 
-def takes(*names: str) -> Callable[[_Command], _Command]:
+def options(*each: _Decorator) -> _Decorator:
+    """Several options as one, listed in this order."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(each):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def takes(*names: str) -> _Decorator:
     """Gives a command these shared options, gathered into an `Inputs` as its first argument."""
     keys = {field.name for field in fields(Inputs)}
 
-    def decorate(command: _Command) -> _Command:
+    def decorate(command: Command) -> Command:
         @wraps(command)
         def gathered(**given: Any) -> None:
             command(Inputs(**{key: given.pop(key) for key in keys & set(given)}), **given)
 
-        decorated: _Command = gathered
-        for name in reversed(names):
-            decorated = _OPTIONS[name](decorated)
-        return decorated
+        return options(*(_OPTIONS[name] for name in names))(gathered)
 
     return decorate

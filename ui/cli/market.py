@@ -9,8 +9,20 @@ import numpy as np
 
 from pricing.curves.views import curve_points
 from pricing.dates.days import Days, day_number
-from ui.cli.inputs import DATE, MARKET, Inputs, takes
-from ui.cli.output import export, json_option, out_option, print_json, print_table, show
+from ui.cli.inputs import (
+    DATE,
+    MARKET,
+    Inputs,
+    takes,
+)
+from ui.cli.output import (
+    export,
+    json_option,
+    out_option,
+    print_json,
+    print_tables,
+    show,
+)
 from ui.reports.market import (
     STARTS,
     TENORS,
@@ -47,8 +59,7 @@ def curves(
     quotes = quotes_table(market)
     export(quotes, out)
     if not as_json:
-        for table in (quotes, *tables):
-            print_table(table)
+        print_tables([quotes, *tables])
         return
     notes = dict.fromkeys(note for table in (quotes, *tables) for note in table.notes)
     by_name = {table.title: table.records() for table in tables}

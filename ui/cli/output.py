@@ -1,15 +1,18 @@
 """Printing: tables for people, or JSON alone on standard output."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from models.errors import listed
-from storage.files import write_table
+from models.trades import Trade
+from storage.files import write_table, write_trades
 from ui.reports.display import shown
 from ui.reports.table import Table
+from ui.reports.workbook import write_report
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
 out_option = click.option(
@@ -17,6 +20,9 @@ out_option = click.option(
 )
 report_option = click.option(
     "--report", type=click.Path(path_type=Path), help="Also write every table, as one .xlsx."
+)
+trades_out_option = click.option(
+    "--trades-out", type=click.Path(path_type=Path), help="Write the trades, ready to import."
 )
 
 
@@ -39,7 +45,7 @@ def print_table(table: Table) -> None:
     for column in table.columns:
         cells = [_printable(column.displayed(row)) for row in range(len(table))]
         if column.header and (any(cells) or not cells):
-            header = _printable(shown(column.header))
+            header = _printable(column.displayed_header)
             width = max(map(len, [header, *cells]))
             lines = [header, "-" * width, *cells]
             columns.append([c.rjust(width) if column.is_number else c.ljust(width) for c in lines])
@@ -49,6 +55,16 @@ def print_table(table: Table) -> None:
     click.echo("\n".join([*rows, *notes, ""]))
 
 
+def print_tables(tables: Iterable[Table]) -> None:
+    for table in tables:
+        print_table(table)
+
+
+def titled(name: str, tables: Iterable[Table]) -> list[Table]:
+    """The tables of one trade or counterparty, under its name."""
+    return [replace(table, title=f"{name}: {table.title}") if name else table for table in tables]
+
+
 def say(message: str) -> None:
     click.echo(_printable(shown(message)))
 
@@ -56,6 +72,24 @@ def say(message: str) -> None:
 def export(table: Table, out: Path | None) -> None:
     if out:
         write_table(out, table.headers, table.rows())
+
+
+def export_report(tables: Sequence[Table], report: Path | None) -> None:
+    if report and tables:
+        write_report(report, tables)
+
+
+def export_trades(trades: Sequence[Trade], trades_out: Path | None) -> None:
+    if trades_out:
+        write_trades(trades_out, trades)
+
+
+def present(as_json: bool, body: object, tables: Iterable[Table]) -> None:
+    """One result, as JSON or as its tables."""
+    if as_json:
+        print_json(body)
+    else:
+        print_tables(tables)
 
 
 def show(table: Table, as_json: bool, out: Path | None = None) -> None:

@@ -2,23 +2,36 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 
 from models.base import look_up
-from models.errors import InputError
 from models.premium import PremiumTrade
 from models.trades import Trade
 from pricing.structuring import solving
 from pricing.structuring.client_prices import client_quote, dealt
 from pricing.valuation import Valuation
 from storage.book.client_quotes import book_client_quote, load_client_quotes, save_client_quote
-from storage.files import TradeRow, write_quotes, write_trades
-from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, describe, takes
-from ui.cli.output import fail_if, json_option, out_option, print_json, print_table, show, warn
+from storage.files import TradeRow, write_quotes
+from ui.cli.each import Result, each_row
+from ui.cli.inputs import (
+    CURVES,
+    FILE,
+    TRADES,
+    Inputs,
+    takes,
+)
+from ui.cli.output import (
+    export_trades,
+    fail_if,
+    json_option,
+    out_option,
+    show,
+    trades_out_option,
+    warn,
+)
 from ui.reports.caps import premium_table
-from ui.reports.quick_entry import EXAMPLE, read_line
+from ui.reports.quick_entry import EXAMPLES, read_line
 from ui.reports.quoting import client_quotes_table, client_table
 from ui.reports.shorthand import parse_margin
 from ui.reports.table import Cell, Table, named_values
@@ -36,7 +49,7 @@ def _quoted(valuation: Valuation, margin: solving.Margin) -> tuple[Table, dict[s
 
 
 @click.command()
-@click.option("--line", help=f"A deal in place of TRADES, such as '{EXAMPLE}'.")
+@click.option("--line", help=f"A deal in place of TRADES, such as '{EXAMPLES['swap']}'.")
 @click.option(
     "--for",
     "unknown",
@@ -44,7 +57,7 @@ def _quoted(valuation: Valuation, margin: solving.Margin) -> tuple[Table, dict[s
     help="Else the rate, a lone option's premium, or what the line leaves open.",
 )
 @click.option("--margin", help="What the desk earns: 5bp, or an amount such as 20mm.")
-@click.option("--trades-out", type=FILE, help="Write the solved trades, ready to import.")
+@trades_out_option
 @click.option("--save", is_flag=True, help="Keep each as a client quote in the book named by --db.")
 @json_option
 @takes(*TRADES)
@@ -65,32 +78,20 @@ def solve(
     unknown = unknown or (typed.unknown or "value" if typed else None)
     target = solving.Margin(*parse_margin(margin or (typed.margin if typed else "")))
     market = inputs.market if typed else inputs.valuation.market
-    records: list[dict[str, Any]] = []
     solved: list[Trade] = []
-    failures = []
-    for row in rows:
-        try:
-            if row.trade is None:
-                raise row.error or InputError("cannot be read")
-            key = "" if unknown == "value" else unknown or solving.usual_unknown(row.trade, market)
-            trade = solving.solve(row.trade, market, key, target) if key else row.trade
-            table, figures = _quoted(solving.priced(trade, market), target)
-            solved.append(dealt(trade, market, key))
-        except InputError as error:
-            records.append({"id": row.id, "error": str(error)})
-            failures.append(describe(row, error))
-            continue
-        records.append({"id": row.id, **figures, "trade": solved[-1].terms(), "notes": table.notes})
-        if not as_json:
-            level = f": {key} {getattr(solved[-1], key):,}" if key else ""
-            print_table(
-                replace(table, title=f"{row.id} {trade.side} {trade.instrument}{level}".strip())
-            )
-    if as_json:
-        print_json(records)
-    fail_if(failures)
-    if trades_out:
-        write_trades(trades_out, solved)
+
+    def work(given: Trade) -> Result:
+        key = "" if unknown == "value" else unknown or solving.usual_unknown(given, market)
+        trade = solving.solve(given, market, key, target) if key else given
+        table, figures = _quoted(solving.priced(trade, market), target)
+        solved.append(dealt(trade, market, key))
+        title = " ".join(filter(None, [trade.id, trade.side, trade.instrument]))
+        level = f": {key} {getattr(solved[-1], key):,}" if key else ""
+        record = {**figures, "trade": solved[-1].terms(), "notes": table.notes}
+        return record, [replace(table, title=title + level)]
+
+    fail_if(each_row(rows, as_json, work))
+    export_trades(solved, trades_out)
     if save and inputs.book:
         warn(
             f"Saved {save_client_quote(inputs.book, client_quote(t, market)).name}" for t in solved

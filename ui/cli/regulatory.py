@@ -1,6 +1,6 @@
 """Costa Rica's VaR and open balance, and the series that histories are kept as."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -20,12 +20,13 @@ from storage.book.listings import OWN, save_listing
 from storage.book.series import delete_series, list_series, load_series, save_series
 from storage.files import read_history, read_listing, renamed, write_history
 from storage.regulation import ILLUSTRATIVE, example_series, load_regulation
-from ui.cli.inputs import DATE, FILE, Inputs, takes, told
+from ui.cli.inputs import DATE, FILE, Inputs, options, stated, takes, told
 from ui.cli.output import (
+    export_report,
     json_option,
     out_option,
     print_json,
-    print_table,
+    print_tables,
     report_option,
     show,
     warn,
@@ -37,25 +38,21 @@ from ui.reports.fills import fills_table, prices_table
 from ui.reports.listings import typed_row
 from ui.reports.series import series_table, summaries, values_table
 from ui.reports.table import Table, named_values
-from ui.reports.workbook import write_report
 
 _Kind = TypeVar("_Kind", bound=Listing)
 _READING = ("db", "decimal", "dates", "sheet")
 
 
-def _listing_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in (
-        report_option,
-        json_option,
-        click.option("--keep", is_flag=True, help="Store the list and its terms in the book."),
-        click.option("--rules", type=FILE, help="Your own calendar and factor tables."),
-        click.option(
-            "--fx", type=(str, float), multiple=True, metavar="CCY RATE", help="A buying rate."
-        ),
-        click.option("--example", help="A bundled example, in place of files."),
-    ):
-        command = option(command)
-    return command
+_listing_options = options(
+    click.option("--example", help="A bundled example, in place of files."),
+    click.option(
+        "--fx", type=(str, float), multiple=True, metavar="CCY RATE", help="A buying rate."
+    ),
+    click.option("--rules", type=FILE, help="Your own calendar and factor tables."),
+    click.option("--keep", is_flag=True, help="Store the list and its terms in the book."),
+    json_option,
+    report_option,
+)
 
 
 def _chosen(
@@ -70,8 +67,7 @@ def _chosen(
     name = example or (OWN if file or inputs.db else ILLUSTRATIVE)
     rows = {"rows": told(read_listing(kind, file, inputs.reading))} if file else {}
     book = inputs.open_book(create=True) if keep and file else inputs.book
-    terms = {key: value for key, value in given.items() if value not in (None, ())}
-    listing = listing_named(book, kind, name).but(**terms, **rows)
+    listing = listing_named(book, kind, name).but(**stated(given), **rows)
     if not (file or listing.rows):
         raise InputError(f"{inputs.db} has no such list yet. Name a file, and --keep to store it")
     if keep and book:
@@ -156,7 +152,7 @@ def var(inputs: Inputs, positions: Path | None, as_json: bool, **given: Any) -> 
     finally:
         # The prices and their gaps are of most use when they stop the figure.
         if report:
-            write_report(report, _noted(sugeval.var_tables(histories, found).report, name))
+            export_report(_noted(sugeval.var_tables(histories, found).report, name), report)
         if detail in _OF_HISTORIES:
             show(_OF_HISTORIES[detail](histories).noting(histories.notes), as_json)
     if detail in _OF_FIGURE:
@@ -168,8 +164,7 @@ def var(inputs: Inputs, positions: Path | None, as_json: bool, **given: Any) -> 
 def _print_var(found: RegulatoryVar, name: str, as_json: bool) -> None:
     total, parts = _noted([sugeval.var_table(found), sugeval.contributions_table(found)], name)
     if not as_json:
-        print_table(total)
-        print_table(parts)
+        print_tables([total, parts])
         return
     histories = found.histories
     about = {
@@ -203,11 +198,9 @@ def saar(inputs: Inputs, trades: Path | None, as_json: bool, **given: Any) -> No
     found = open_balance(repos, date.today(), held, rules)
     after = with_trade(found, typed_row(RepoList, extra), held) if extra else None
     tables = _noted(balances.saar_report(found, after), name)
-    if report:
-        write_report(report, tables)
+    export_report(tables, report)
     if not as_json:
-        for table in tables[:-2]:
-            print_table(table)
+        print_tables(tables[:-2])
         return
     about: dict[str, object] = {
         "date": found.day,

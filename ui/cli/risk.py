@@ -1,6 +1,6 @@
 """Commands that show risk."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,18 @@ from pricing.risk.ladder import Risk, quote_move, risk_of
 from pricing.risk.measures import measures_of
 from pricing.risk.scenarios import run_scenarios
 from storage.book.documents import load_scenarios, save_scenario
-from storage.files import write_trades
-from ui.cli.inputs import FILE, TRADES, Inputs, takes
-from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, show
+from ui.cli.inputs import TRADES, Inputs, check_ids, ids_option, options, takes
+from ui.cli.output import (
+    export,
+    export_trades,
+    fail_if,
+    json_option,
+    out_option,
+    print_json,
+    print_table,
+    show,
+    trades_out_option,
+)
 from ui.reports import risk as reports
 from ui.reports.shorthand import parse_shocks
 from ui.reports.table import named_values
@@ -27,12 +36,11 @@ from ui.reports.table import named_values
 _QUOTE: dict[str, Any] = {"type": (str, str), "metavar": "INSTRUMENT TENOR"}
 
 
-def scope_options(command: Callable[..., None]) -> Callable[..., None]:
-    command = click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")(
-        command
-    )
-    command = click.option("--counterparty", help="Only this counterparty's trades.")(command)
-    return click.option("--currency", help="Else the trades' own, or the home currency.")(command)
+scope_options = options(
+    click.option("--currency", help="Else the trades' own, or the home currency."),
+    click.option("--counterparty", help="Only this counterparty's trades."),
+    ids_option,
+)
 
 
 def scoped_risk(
@@ -41,13 +49,13 @@ def scoped_risk(
     valuation, rows = inputs.valuation, None
     if counterparty or ids:
         trades = valuation.book.trades
-        if unknown := set(ids) - {trade.id for trade in trades}:
-            raise InputError(f"There is no trade {min(unknown)!r}")
+        check_ids(inputs, ids)
         rows = np.array(
             [counterparty in (None, t.counterparty) and (not ids or t.id in ids) for t in trades],
             dtype=bool,
         )
         if not rows.any():
+            fail_if(inputs.failures if counterparty is None else [])
             raise InputError(f"No trade is with {counterparty!r}")
     return risk_of(valuation, currency and currency_code(currency), rows)
 
@@ -112,7 +120,7 @@ def risk_command(
 @click.command()
 @scope_options
 @click.option("--with", "chosen", multiple=True, **_QUOTE, help="Hedge in this alone; may repeat.")
-@click.option("--trades-out", type=FILE, help="Write the hedges as a trades file.")
+@trades_out_option
 @json_option
 @out_option
 @takes(*TRADES)
@@ -127,8 +135,7 @@ def hedge(
     """The quoted instruments that flatten the ladder."""
     risk = scoped_risk(inputs, **scope)
     found = hedging.hedge(risk, [_key(*quote) for quote in chosen] or None)
-    if trades_out:
-        write_trades(trades_out, found.trades)
+    export_trades(found.trades, trades_out)
     show(reports.hedge_table(risk, found), as_json, out)
     finish(inputs, risk)
 

@@ -1,7 +1,6 @@
 """Commands of structured credit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,25 @@ from models.trades import Trade
 from pricing.risk.ladder import Risk, risk_of
 from pricing.risk.scenarios import no_progress
 from pricing.structuring.solving import priced
-from ui.cli.each import each_trade, ids_option
-from ui.cli.inputs import CURVES, TRADES, Inputs, takes
-from ui.cli.output import fail_if, json_option, print_json, print_table, report_option
+from ui.cli.each import Result, each_trade
+from ui.cli.inputs import (
+    QUOTED,
+    TRADES,
+    Inputs,
+    ids_option,
+    stated,
+    takes,
+)
+from ui.cli.output import (
+    export_report,
+    fail_if,
+    json_option,
+    present,
+    report_option,
+)
 from ui.reports import baskets, notes
 from ui.reports.simulations import SIMULATIONS, Simulation
 from ui.reports.table import Table, named_values
-from ui.reports.workbook import write_report
 
 # By their keys in JSON, the tables of one trade.
 _Tables = dict[str, Table]
@@ -33,26 +44,17 @@ def _pool_tables(risk: Risk) -> _Tables:
 
 
 def _describing(
-    inputs: Inputs, describe: Callable[[Risk], tuple[Table, _Tables]], kept: list[Table]
-) -> Callable[[Trade], tuple[dict[str, Any], list[Table]]]:
-    """The work on one trade. Its tables also go into `kept`, for a report."""
-
-    def work(trade: Trade) -> tuple[dict[str, Any], list[Table]]:
+    inputs: Inputs, describe: Callable[[Risk], tuple[Table, _Tables]]
+) -> Callable[[Trade], Result]:
+    def work(trade: Trade) -> Result:
         risk = risk_of(priced(trade, inputs.valuation.market))
         figures, tables = describe(risk)
         shown = [figures.without("key"), *tables.values()]
-        kept.extend(replace(table, title=f"{trade.id} {table.title}".strip()) for table in shown)
         record: dict[str, Any] = {"currency": risk.currency, **named_values(figures)}
         record |= {key: table.records() for key, table in tables.items()}
         return record | {"notes": [note for table in shown for note in table.notes]}, shown
 
     return work
-
-
-def _finish(failures: list[str], tables: Sequence[Table], report: Path | None) -> None:
-    if report and tables:
-        write_report(report, tables)
-    fail_if(failures)
 
 
 @click.command()
@@ -66,13 +68,12 @@ def basket(inputs: Inputs, ids: Sequence[str], as_json: bool, report: Path | Non
     def describe(risk: Risk) -> tuple[Table, _Tables]:
         return baskets.basket_table(risk), _pool_tables(risk)
 
-    kept: list[Table] = []
     wrong, none = (
         "must be a basket or a tranche",
         "There is no basket or tranche among these trades",
     )
-    work = _describing(inputs, describe, kept)
-    _finish(each_trade(inputs, ids, as_json, work, PoolSwap, wrong, none), kept, report)
+    work = _describing(inputs, describe)
+    fail_if(each_trade(inputs, ids, as_json, work, PoolSwap, wrong, none, report))
 
 
 @click.command()
@@ -100,11 +101,10 @@ def note(
                 tables["by_devaluation"] = notes.devaluation_table(risk)
         return notes.linked_swap_table(risk), tables
 
-    kept: list[Table] = []
     wrong = "must be a credit note, a swapped bond or a vanishing swap"
     none = "There is no credit note, swapped bond or vanishing swap among these trades"
-    work = _describing(inputs, describe, kept)
-    _finish(each_trade(inputs, ids, as_json, work, (Note, LinkedSwap), wrong, none), kept, report)
+    work = _describing(inputs, describe)
+    fail_if(each_trade(inputs, ids, as_json, work, (Note, LinkedSwap), wrong, none, report))
 
 
 @click.group()
@@ -115,13 +115,13 @@ def simulate() -> None:
 def _add_simulation(name: str, simulation: Simulation, about: str) -> None:
     @json_option
     @report_option
-    @takes("quotes_file", "db", *CURVES)
+    @takes(*QUOTED)
     def command(inputs: Inputs, as_json: bool, report: Path | None, **given: str | None) -> None:
         typed = {term.key: term.example for term in simulation.terms}
         if given.get("instrument"):
             # The example's spread would otherwise stand in for the curve.
             typed["spread"] = ""
-        typed |= {key: text for key, text in given.items() if text is not None}
+        typed |= stated(given)
         figures, detail, lines = simulation.run(typed, inputs.market, no_progress)
         body = {
             **named_values(figures),
@@ -133,13 +133,8 @@ def _add_simulation(name: str, simulation: Simulation, about: str) -> None:
             "terms": {key: text for key, text in typed.items() if text},
             "notes": figures.notes,
         }
-        if report:
-            write_report(report, [figures.without("key"), detail, lines])
-        if as_json:
-            print_json(body)
-        else:
-            print_table(figures.without("key"))
-            print_table(detail)
+        export_report([figures.without("key"), detail, lines], report)
+        present(as_json, body, [figures.without("key"), detail])
 
     for term in reversed(simulation.terms):
         words = filter(None, [term.label, term.tip, term.example and f"[default: {term.example}]"])

@@ -19,17 +19,30 @@ from pricing.structuring.funding import compare_funding
 from pricing.structuring.legs import value_legs
 from pricing.structuring.prehedge import plan_hedge
 from pricing.structuring.recouponing import RESETS, recoupon
-from storage.files import write_trades
-from ui.cli.each import each_trade, ids_option
+from ui.cli.each import Result, each_trade
 from ui.cli.exposure_options import model_options, release_table
-from ui.cli.inputs import CURVES, FILE, TRADES, Inputs, takes
-from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, warn
+from ui.cli.inputs import (
+    QUOTED,
+    TRADES,
+    Command,
+    Inputs,
+    ids_option,
+    options,
+    takes,
+)
+from ui.cli.output import (
+    export,
+    export_trades,
+    fail_if,
+    json_option,
+    out_option,
+    present,
+    trades_out_option,
+    warn,
+)
 from ui.reports import structuring as reports
-from ui.reports.exposure import by_key
-from ui.reports.table import Table, named_values
+from ui.reports.table import Table, by_key, named_values
 
-_Command = Callable[..., None]
-_MARKET = ("quotes_file", "db", *CURVES)
 _BORROWING = {
     "currency": "Such as USD, CLP or UF.",
     "notional": "Such as 500k or 10mm.",
@@ -51,18 +64,11 @@ _MEASURES = {
     "annual_yield": "In %, annual ACT/365.",
     "z_spread": "In bp.",
 }
-_trades_out = click.option("--trades-out", type=FILE, help="Write the swaps as a trades file.")
 
 
-def _terms(helps: Mapping[str, str]) -> Callable[[_Command], _Command]:
+def _terms(helps: Mapping[str, str]) -> Callable[[Command], Command]:
     """An option for each key, kept as typed."""
-
-    def decorate(command: _Command) -> _Command:
-        for key, text in reversed(list(helps.items())):
-            command = click.option(f"--{key.replace('_', '-')}", key, help=text)(command)
-        return command
-
-    return decorate
+    return options(*(click.option(f"--{k.replace('_', '-')}", k, help=helps[k]) for k in helps))
 
 
 def _or_example(typed: Mapping[str, str | None], example: Mapping[str, str]) -> dict[str, str]:
@@ -79,13 +85,8 @@ def _finish(
     body: object, tables: Sequence[Table], swaps: Sequence[Swap], how: Mapping[str, Any]
 ) -> None:
     export(tables[0], how["out"])
-    if how["trades_out"]:
-        write_trades(how["trades_out"], swaps)
-    if how["as_json"]:
-        print_json(body)
-    else:
-        for table in tables:
-            print_table(table)
+    export_trades(swaps, how["trades_out"])
+    present(how["as_json"], body, tables)
 
 
 def _outputs(typed: dict[str, Any]) -> dict[str, Any]:
@@ -97,10 +98,10 @@ def _outputs(typed: dict[str, Any]) -> dict[str, Any]:
 @click.option("--desk-holds", is_flag=True, help="The desk holds the bond, and pays its coupons.")
 @click.option("--market-value", is_flag=True, help="Write that asset swap, not the par one.")
 @click.option("--cashflows", is_flag=True, help="Add the bond's flows.")
-@_trades_out
+@trades_out_option
 @json_option
 @out_option
-@takes(*_MARKET)
+@takes(*QUOTED)
 def bond(
     inputs: Inputs, desk_holds: bool, market_value: bool, cashflows: bool, **typed: Any
 ) -> None:
@@ -148,10 +149,10 @@ def _issue(text: str) -> dict[str, str]:
     " Also name=, frequency=, day_count= and interest=.",
 )
 @click.option("--floating", is_flag=True, help="Write the swaps into floating, not into fixed.")
-@_trades_out
+@trades_out_option
 @json_option
 @out_option
-@takes(*_MARKET)
+@takes(*QUOTED)
 def funding(inputs: Inputs, issues: Sequence[str], floating: bool, **typed: Any) -> None:
     """Candidate issues swapped into one currency, cheapest first."""
     how, terms = _outputs(typed), _or_example(typed, reports.FUNDING)
@@ -184,10 +185,10 @@ def funding(inputs: Inputs, issues: Sequence[str], floating: bool, **typed: Any)
         "dealt": "The levels of the stages already dealt, such as '118 121.5'.",
     }
 )
-@_trades_out
+@trades_out_option
 @json_option
 @out_option
-@takes(*_MARKET)
+@takes(*QUOTED)
 def prehedge(inputs: Inputs, **typed: Any) -> None:
     """The swap level for each coupon of a coming issue, and a hedge in stages."""
     how = _outputs(typed)
@@ -226,7 +227,7 @@ _each_swap = partial(
 @click.option("--cashflows", is_flag=True, help="Add the client's extra payments.")
 @click.option("--xva", is_flag=True, help="Add the XVA released, under the options that follow.")
 @model_options
-@_trades_out
+@trades_out_option
 @json_option
 @takes(*TRADES)
 def recoupon_command(
@@ -243,7 +244,7 @@ def recoupon_command(
     """Each swap reset to no value: the cash released, and its cost."""
     margin, swaps = reports.read_charge(charge), []
 
-    def work(swap: Swap) -> tuple[dict[str, Any], list[Table]]:
+    def work(swap: Swap) -> Result:
         found = recoupon(swap, inputs.valuation.market, by.replace("-", "_"), margin)
         swaps.append(found.swap)
         table = reports.recoupon_table(found, inputs.conventions)
@@ -262,8 +263,7 @@ def recoupon_command(
         return record, [table, *flows]
 
     failures = _each_swap(inputs, ids, as_json, work)
-    if trades_out and swaps:
-        write_trades(trades_out, swaps)
+    export_trades(swaps, trades_out if swaps else None)
     fail_if(failures)
 
 
@@ -278,7 +278,7 @@ def split(inputs: Inputs, ids: Sequence[str], currency: str | None, as_json: boo
         currency = currency_code(currency)
         look_up(inputs.conventions.currencies, currency, "currency", "currency")
 
-    def work(swap: Swap) -> tuple[dict[str, Any], list[Table]]:
+    def work(swap: Swap) -> Result:
         values = value_legs(swap, inputs.valuation.market)
         tables = [reports.legs_table(values)]
         record: dict[str, Any] = {"currency": values.quoted.leg.currency, "npv": values.npv}

@@ -7,8 +7,21 @@ import click
 
 from models.errors import InputError
 from storage.letterhead import load_letterhead, own_template, read_logo, save_letterhead
-from ui.cli.inputs import FILE, TRADES, Inputs, describe, takes
-from ui.cli.output import fail_if, json_option, print_json, warn
+from ui.cli.inputs import (
+    FILE,
+    TRADES,
+    Inputs,
+    describe,
+    ids_option,
+    stated,
+    takes,
+)
+from ui.cli.output import (
+    fail_if,
+    json_option,
+    print_json,
+    warn,
+)
 from ui.desktop.system import missing_libraries
 from ui.reports.language import LANGUAGES
 from ui.reports.termsheet.build import term_sheet
@@ -18,7 +31,7 @@ from ui.reports.termsheet.sheet import Edition, Sheet
 
 @click.command()
 @click.option("--out", type=FILE, help="The file to write: .pdf or .xlsx.")
-@click.option("--id", "ids", multiple=True, help="Only this trade; may repeat.")
+@ids_option
 @click.option("--final", is_flag=True, help="Final terms with signature lines; else indicative.")
 @click.option("--desk-copy", is_flag=True, help="Show mid, margin, value and projections.")
 @click.option("--language", type=click.Choice(list(LANGUAGES), case_sensitive=False))
@@ -58,7 +71,7 @@ def termsheet(
         "logo": read_logo(logo) if logo else b"" if no_logo else None,
         "master_agreement": master_agreement,
     }
-    letterhead = load_letterhead().but(**{k: v for k, v in given.items() if v is not None})
+    letterhead = load_letterhead().but(**stated(given))
     if remember:
         save_letterhead(letterhead)
     if edit_template:

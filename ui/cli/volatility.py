@@ -15,8 +15,24 @@ from storage.book.markets import load_quotes, quote_dates
 from storage.files import read_quotes, write_quotes
 from storage.files.vol_tables import laid_over
 from storage.samples import ILLUSTRATIVE
-from ui.cli.inputs import FILE, MARKET, Inputs, takes, told
-from ui.cli.output import export, fail_if, json_option, out_option, print_json, print_table, warn
+from ui.cli.inputs import (
+    FILE,
+    MARKET,
+    Inputs,
+    stated,
+    takes,
+    told,
+)
+from ui.cli.output import (
+    export,
+    fail_if,
+    json_option,
+    out_option,
+    print_json,
+    print_table,
+    print_tables,
+    warn,
+)
 from ui.reports.table import named_values
 from ui.reports.volatility import (
     arbitrage_notes,
@@ -67,9 +83,7 @@ def vols(inputs: Inputs, history: bool, as_json: bool, **given: Any) -> None:
         terms = {"instrument": each, "kind": rule.kind, "vol_type": rule.vol_type}
         records = {key: table.records() for key, table in tables.items()}
         found.append({**terms, "shift": rule.shift, **records, "warnings": notes})
-        if not as_json:
-            for table in (tables | {"quotes": matrix}).values():
-                print_table(table)
+        print_tables(() if as_json else (tables | {"quotes": matrix}).values())
     if given["save"] and not problems:
         write_quotes(given["save"], [quotes])
     if as_json:
@@ -113,7 +127,7 @@ def _history(inputs: Inputs) -> list[Quotes]:
 @json_option
 def implied(as_json: bool, **given: Any) -> None:
     """Find an option's volatility from its price, or convert one between models."""
-    terms = {key: value for key, value in given.items() if value is not None}
+    terms = stated(given)
     usual = {} if terms.keys() & {"price", "vol", "vol_type"} else {"vol": 100}
     table = converter_table(OptionQuote.of(usual | terms))
     if as_json:

@@ -29,6 +29,14 @@ def test_importing_twice_makes_no_duplicates_even_once_tenors_are_dates(as_json,
     assert [row["counterparty"] for row in as_json("blotter", *db)] == ["Ñandú =1"] * 4
 
 
+def test_stray_spaces_do_not_make_one_counterparty_two(as_json, file, db):
+    names = ["Viña Ltda", "Viña\xa0Ltda", " Viña  Ltda\u200b"]
+    as_json("import", file("t.json", [SWAP | {"counterparty": name} for name in names]), *db)
+    stored = as_json("counterparties", "--import", file("c.json", [{"name": names[1]}]), *db)
+    assert {row["counterparty"] for row in as_json("blotter", *db)} == {"Viña Ltda"}
+    assert [party["name"] for party in stored["counterparties"]] == ["Viña Ltda"]
+
+
 def test_a_stored_value_is_the_price_and_the_trade_does_not_drift(as_json, file, db, quotes):
     trades = file("trades.json", [SWAP | {"id": "A"}])
     as_json("import", trades, *db)

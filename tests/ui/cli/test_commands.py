@@ -1,10 +1,14 @@
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
+from models.products import PRODUCTS
+from storage.samples import ILLUSTRATIVE
 from tests.support import ROOT, csv_rows, shared
+from ui.cli.app import pizarra
 
 COMDER = ROOT / "resources/samples/comder-quotes.csv"
 QUOTES = "date,instrument,tenor,quote\n2026-03-10,CLP-ICP,1Y,5\n2026-03-10,CLP-ICP,5Y,5.2\n"
@@ -142,13 +146,23 @@ def test_counterparties_add_up_to_the_book_and_buckets_to_their_trades(as_json):
         "risk", "--currency", "usd", "--zeros", "--measures", "--bucket", "clp-icp", "5y"
     )
     one = as_json("risk", "--currency", "USD", "--counterparty", "Sample Utility")
-    same = as_json("risk", "--currency", "USD", "--id", "S08", "--id", "S21", "--id", "S22")
+    ids = [f"--id={t.id}" for t in ILLUSTRATIVE.trades() if t.counterparty == "Sample Utility"]
+    same = as_json("risk", "--currency", "USD", *ids)
     assert one["ladder"] == same["ladder"] != book["ladder"]
     bucket = next(
         r["dv01"] for r in book["ladder"] if (r["instrument"], r["tenor"]) == ("CLP-ICP", "5Y")
     )
     assert sum(row["change"] for row in book["trades"]) == pytest.approx(bucket, abs=0.05)
     assert {"gamma", "carry", "delta USDCLP"} <= set(book["figures"])
+
+
+def test_risk_names_the_spot_rate_that_leaves_a_trade_out(command, file):
+    rates = "2026-03-10,MXN-FTIIE,13x1,7\n2026-03-10,USD-SOFR,5Y,4\n"
+    pesos = SWAP | {"instrument": "MXN-FTIIE", "end": "13x1"}
+    cds = SWAP | {"id": "C", "product": "cds", "instrument": "", "side": "buy", "spread": 90}
+    trades, quotes = file("t.json", [pesos, pesos, cds]), file("q.csv", QUOTES + rates)
+    said = command("risk", trades, "--quotes", quotes, status=1).stderr
+    assert "no value in MXN: C" in said and "add a USDMXN SPOT quote" in said
 
 
 def test_the_hedges_file_has_the_opposite_ladder(command, as_json, tmp_path):
@@ -221,6 +235,33 @@ def test_a_line_is_solved_saved_repriced_and_booked_once(command, as_json, tmp_p
     assert [row["id"] for row in as_json("price", *later)] == [saved["booked_as"]]
     assert [float(row["quote"]) for row in csv_rows(tmp_path / "then.csv")] == [5, 5.2]
     assert "already booked" in command("client-quotes", *later, "--book", "Q0001", status=1).stderr
+
+
+def test_a_cds_line_is_solved_for_its_upfront(as_json):
+    (quote,) = as_json("solve", "--line", "buy 5y cds brazil 10mm 500bp @ 150")
+    calculator = as_json("cds", "brazil", "--coupon", 500, "--spread", 150)
+    assert quote["trade"]["upfront"] == pytest.approx(calculator["upfront"], abs=0.01)
+
+
+def test_help_lists_every_command_by_task_and_every_key_to_solve_for(command):
+    listed = re.findall(r"^  ([a-z-]+) +[A-Z]", said := command("--help").stdout, re.MULTILINE)
+    assert [name for name in listed if name[0] != "-"] == pizarra.list_commands(None)
+    assert "\nCounterparties:\n" in said
+    offered = re.search(r"--for \[(.*?)\]", command("solve", "--help").stdout)[1].split("|")
+    assert {key for model in PRODUCTS.values() for key in model.UNKNOWNS} <= set(offered)
+
+
+def test_neither_files_nor_a_book_that_is_up_to_date_wait_for_pandas(command, file, tmp_path):
+    command("import", trades := file("t.json", [SWAP]), "--db", db := tmp_path / "b.db")
+    calls = [
+        ["price", str(trades), "--quotes", str(file("q.csv", QUOTES))],
+        ["blotter", f"--db={db}"],
+    ]
+    script = (
+        f"import sys; from ui.cli.app import pizarra\nfor call in {calls}: "
+        "pizarra(call, standalone_mode=False)\nassert not {'pandas', 'PySide6'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True, capture_output=True)
 
 
 def test_tables_for_people_say_that_the_sample_is_illustrative(command, tmp_path):

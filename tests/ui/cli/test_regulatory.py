@@ -79,3 +79,11 @@ def test_saar_with_a_limit_and_one_more_trade(as_json, command, tmp_path):
     after = as_json("saar", *db, *terms, *(f"--add={each}" for each in more))["after"]
     assert (after["saar"] - found["saar"], after["complies"]) == (pytest.approx(3.4e6), False)
     assert "it settled on 2009-04-28" in command("saar", *db, status=1).stderr
+
+
+def test_a_positions_name_is_not_translated(command, file):
+    positions = file("p.csv", "name,units\nLocal share,10\n")
+    rows = "".join(f"2026-03-{day:02},{100 + day}\n" for day in (2, 3, 4, 5, 6))
+    prices = "--prices", file("s.csv", f"date,Local share\n{rows}"), "--window", 5, "--horizon", 1
+    said = command("--language", "es", "var", positions, *prices, "--show", "prices").stdout
+    assert "Fecha" in said and "Local share" in said
