@@ -85,7 +85,7 @@ def test_the_pane_follows_edits_of_terms_and_of_the_model(window, settle):
     settle(window)
     view.party.choose("Sample Retailer")
     settle(window)
-    before = view.found.agreed.peak
+    before = view.result.agreed.peak
     assert [line.name for line in view.chart.lines][:3] == ["EE", "PFE", "ENE"]
 
     def add_collateral(dialog):
@@ -102,7 +102,7 @@ def test_the_pane_follows_edits_of_terms_and_of_the_model(window, settle):
     settle(window)
     new = load_counterparties(window.desk.book)["Sample Retailer"]
     assert new == old.but(agreements=[old.agreements[0].but(collateral="CLP", threshold=5e7)])
-    assert view.found.agreed.peak < before / 2
+    assert view.result.agreed.peak < before / 2
 
     assumed = load_assumptions(window.desk.book)
     in_dialog(view._model, lambda dialog: dialog.accept())

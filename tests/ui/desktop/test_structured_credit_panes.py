@@ -60,7 +60,7 @@ def test_the_tickets_follow_typing_and_the_simulations_can_be_cancelled(window, 
     assert len(view.detail.table) == 7 and len(view.chart.lines) == 4
     type_in(view.form.editors["paths"], "200k")
     window.desk.long_engine.cancel()
-    assert view.again.isVisible() and not len(view.figures.table)
+    assert view.runner.isVisible() and not len(view.figures.table)
     type_in(view.form.editors["paths"], "500")
     settle(window)
     assert "500 paths" in view.banner.text()

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from pricing.studies import arima
 from storage.book.markets import load_quotes
 from tests.ui.desktop.driving import enter_quote, type_in
-from ui.desktop.studies import exporting
+from ui.desktop.panes import files
 from ui.reports.studies.book_var import TITLES
 
 
@@ -20,7 +20,7 @@ def enter(field, text):
 
 def test_the_studies_of_the_sample(window, settle, tmp_path, monkeypatch):
     desk, report = window.desk, tmp_path / "report.xlsx"
-    monkeypatch.setattr(exporting, "file_to_save", lambda *_: report)
+    monkeypatch.setattr(files, "file_to_save", lambda *_: report)
     monkeypatch.setattr(arima, "MAX_ORDER", 0)
     view = window.show_view("Book VaR")
     desk.long_engine.cancel()

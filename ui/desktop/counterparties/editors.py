@@ -33,6 +33,7 @@ from ui.desktop.widgets.basics import (
 )
 from ui.desktop.widgets.dialogs import Form
 from ui.keeping.counterparties import check_counterparty
+from ui.reports.display import shown
 from ui.reports.shorthand import parse_amount, parse_number
 
 
@@ -63,7 +64,7 @@ class _Boxes(QWidget):
                 editor.choose(text)
             else:
                 editor = LineEdit(text, placeholderText=box.hint)
-            editor.setAccessibleName(box.name)
+            editor.setAccessibleName(shown(box.name))
             self.editors[box.key] = tipped(editor, box.tip)
             grid.addWidget(label(box.name, tip=box.tip), at // 2, at % 2 * 2)
             grid.addWidget(editor, at // 2, at % 2 * 2 + 1)
@@ -93,7 +94,7 @@ def _credit_boxes(desk: Desk) -> list[_Box]:
     curves = credit_names(desk.market.context) if desk.market else []
     return [
         _Box("curve", "Credit curve", choices=[("", "None"), *curves]),
-        _Box("spread", "Or a flat spread, bp"),
+        _Box("spread", "Or a flat spread, bp", tip="A year, for a name with no quoted curve"),
         _Box("recovery", "Recovery, %", hint="The curve's, or 40"),
     ]
 
@@ -111,7 +112,11 @@ class _AgreementPage(QWidget):
             _Box("one_way", "Posted by", choices=[("", "Both"), ("true", "The counterparty only")]),
             amount("threshold", "Their threshold", tip="What they may owe before posting"),
             amount("own_threshold", "Our threshold", tip="What the desk may owe before posting"),
-            amount("minimum_transfer", "Minimum transfer"),
+            amount(
+                "minimum_transfer",
+                "Minimum transfer",
+                tip="No smaller call is made. In the collateral's currency",
+            ),
             amount("initial_margin", "Initial margin", tip="Posted by them, and held apart"),
             amount("held", "Collateral held", tip="Negative if the desk has posted"),
             _Box("margin_period", "Margin period, days", hint="14", tip="Calendar days"),
@@ -163,12 +168,14 @@ class CounterpartyEditor(QWidget):
             ),
         ]
         self.boxes = _Boxes(boxes, party.terms() if party else {"name": name})
-        self.pages = Tabs(tabsClosable=True)
-        self.pages.tabCloseRequested.connect(self.pages.removeTab)
+        self.pages = Tabs()
         for agreement in party.agreements if party else ():
             self.add_agreement(agreement)
         about = label("With no agreement, all trades net and no margin is held.", "dim")
-        head = row(about, STRETCH, button("Add an agreement", self.add_agreement))
+        about.setWordWrap(True)
+        drop = button("Remove it", lambda: self.pages.removeTab(self.pages.currentIndex()))
+        head = row(about, button("Add an agreement", self.add_agreement), drop)
+        head.setStretch(0, 1)
         stack(self.boxes, head, self.pages, owner=self)
         self.setMinimumSize(660, 460)
 
@@ -225,8 +232,10 @@ def edit_assumptions(parent: QWidget, desk: Desk) -> None:
         old.terms(),
     )
     own = _Boxes(_credit_boxes(desk), old.own.terms())
-    vols = LineEdit("; ".join(f"{name} {vol:g}" for name, vol in old.vols.items()))
-    pairs = LineEdit("; ".join(f"{c.first} {c.second} {c.value:g}" for c in old.correlations))
+    vols = LineEdit("; ".join(f"{name} {as_text(vol)}" for name, vol in old.vols.items()))
+    pairs = LineEdit(
+        "; ".join(f"{c.first} {c.second} {as_text(c.value)}" for c in old.correlations)
+    )
     vols.setPlaceholderText(f"Such as {vols_like}")
     pairs.setPlaceholderText(f"Such as {pairs_like}")
 

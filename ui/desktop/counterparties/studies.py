@@ -1,7 +1,7 @@
 """Simulations for the window's long thread, and a line of text that follows one."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QTimer
@@ -11,9 +11,12 @@ from models.trades import Trade
 from pricing.counterparty.charges import Change, NotSimulatedError, charge_of
 from pricing.counterparty.planning import Study
 from pricing.curves.market import Market
+from storage.book.counterparties import load_assumptions, load_counterparties
 from storage.book.database import BookFile
+from storage.book.quote_history import history_mark
 from storage.counterparties import load_add_ons
 from ui.desktop.desk import Desk
+from ui.desktop.panes.kept_view import KeptView
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.widgets.basics import label, plain_tip, restyle, stack
 from ui.keeping.exposures import Kept, kept_in, others_with
@@ -24,14 +27,16 @@ _Result = TypeVar("_Result")
 # One trade's charge is wanted while a client waits, so it runs here, on no more paths than this.
 QUICK_PATHS = 4_000
 _PAUSE_MS = 400
+NO_TRADES = "The book has no live trades. Book one from a ticket, or import a file."
+_TERMS_OF_TODAY = "A stored day keeps no agreements, lines or collateral held: those are today's"
 
 
-def studied(
+def studying(
     desk: Desk,
     market: Market | None,
     work: Callable[[Study, Kept], _Result],
     quick: bool = False,
-) -> Callable[[], _Result]:
+) -> Callable[[BookFile], _Result]:
     """`work` on the book's counterparties and assumptions, with progress."""
     cluster = "" if quick else os.environ.get(CLUSTER_VARIABLE, "")
 
@@ -45,7 +50,26 @@ def studied(
         with running(desk.long_engine.progress, cluster=cluster) as runner:
             return work(Study(market, assumptions, load_add_ons(), kept.history, runner), kept)
 
-    return desk.on_book(run)
+    return run
+
+
+class PartiesView(KeptView[_Result]):
+    """Figures of the counterparties' trades, on their stored terms and the market on screen."""
+
+    LIVE = True
+
+    def trades(self) -> Sequence[Trade]:
+        return self.desk.inputs.holdings.trades
+
+    def subject(self) -> object:
+        book, market = self.desk.book, self.desk.market
+        if market is None:
+            raise InputError(NO_MARKET)
+        kept = load_counterparties(book), load_assumptions(book), history_mark(book, market.date)
+        return market.context, market.quotes, self.trades(), kept
+
+    def settle(self, error: object = "", notes: list[str] | None = None) -> None:
+        super().settle(error, [*[_TERMS_OF_TODAY] * self.desk.is_read_only, *(notes or [])])
 
 
 def charging(
@@ -57,7 +81,7 @@ def charging(
     def work(study: Study, kept: Kept) -> Change:
         return charge_of(kept.party(name), others_with(name, trade, booked), trade, study, instead)
 
-    return studied(desk, market, work, quick=True)
+    return desk.on_book(studying(desk, market, work, quick=True))
 
 
 class Said(NamedTuple):

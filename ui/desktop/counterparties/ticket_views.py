@@ -14,7 +14,7 @@ from pricing.counterparty.charges import (
 from pricing.counterparty.planning import Study
 from pricing.structuring.client_prices import DEALT_DECIMALS
 from storage.book.counterparties import load_counterparties
-from ui.desktop.counterparties.studies import ChargeLine, Said, charging, studied
+from ui.desktop.counterparties.studies import ChargeLine, Said, charging, studying
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source, as_text
@@ -58,7 +58,7 @@ class ChargeView(Pane):
         self.take = button(
             "Use the all-in price", self._take, "Put it, and this client, into the ticket"
         )
-        self.shown = Chooser(list(_TABLES), width=11)
+        self.shown = Chooser(list(_TABLES), "What to show", width=13)
         self.shown.currentIndexChanged.connect(self._fill)
         self.grid = Grid(NO_PRICE, by_rows=True)
         self.outputs = [self.grid]
@@ -68,7 +68,8 @@ class ChargeView(Pane):
         quotation = _on_show(self._source)
         named = quotation.trade.counterparty if quotation else ""
         try:
-            self.client.offer([named] if named else list(load_counterparties(self.desk.book)))
+            names = [named] if named else load_counterparties(self.desk.book)
+            self.client.offer([(name, name) for name in names])
         except InputError as error:
             self.fail(error)
             return
@@ -85,7 +86,8 @@ class ChargeView(Pane):
             others = others_with(name, trade, booked)
             return credit_quote(kept.party(name), others, trade, key, quotation.margin, study)
 
-        self.ask(studied(self.desk, quotation.market, work, quick=True), self._show, long=True)
+        run = studying(self.desk, quotation.market, work, quick=True)
+        self.ask(self.desk.on_book(run), self._show, long=True)
 
     def wait(self) -> None:
         super().wait()
@@ -108,7 +110,7 @@ class ChargeView(Pane):
     def _fill(self) -> None:
         table = _TABLES[self.shown.value](self.quote) if self.quote else EMPTY
         self.grid.show_table(table.without("key"))
-        self.grid.set_stale(self.is_stale)
+        self.grid.set_stale(self.is_stale or self.desk.is_stale)
 
     def _take(self) -> None:
         if self.quote and self.quote.levels and not self.is_stale:

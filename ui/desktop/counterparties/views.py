@@ -1,16 +1,18 @@
 """The Counterparties pane: exposure, credit lines, terms, and the day's collateral calls."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from models.errors import InputError
 from pricing.counterparty.margining import Call, collateral_calls
 from pricing.counterparty.planning import Study
 from storage.book.counterparties import load_counterparties, replace_counterparty
+from storage.book.database import BookFile
 from ui.desktop.counterparties.editors import edit_counterparty
 from ui.desktop.counterparties.exposure_view import ExposureView
-from ui.desktop.counterparties.studies import studied
+from ui.desktop.counterparties.studies import NO_TRADES, PartiesView, studying
 from ui.desktop.desk import Desk
-from ui.desktop.panes.pane import NO_MARKET, Pane, TablePane
+from ui.desktop.panes.pane import Pane
 from ui.desktop.panes.tabbed import Views
 from ui.desktop.widgets.basics import STRETCH, button, row, stack
 from ui.desktop.widgets.dialogs import Form, telling
@@ -21,31 +23,55 @@ from ui.reports.counterparties import calls_table, counterparties_table
 from ui.reports.exposure import summary_table
 from ui.reports.table import EMPTY, Table
 
+_Result = TypeVar("_Result")
 
-class LinesView(TablePane):
+
+class _PartiesTable(PartiesView[_Result]):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, self._summary, "The book has no live trades.", long=True)
-        desk.days_changed.connect(self.follow)
+        super().__init__(desk)
+        self.grid = Grid(by_rows=True)
+        self.outputs = [self.grid]
 
-    def _summary(self) -> Callable[[], Table]:
-        trades = self.desk.inputs.holdings.trades
+    def clear(self, why: str = "") -> None:
+        self.grid.empty = why
+        self.grid.show_table(EMPTY)
 
-        def work(study: Study, kept: Kept) -> Table:
+
+class LinesView(_PartiesTable[Table]):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.grid.horizontalHeader().setStretchLastSection(True)
+        self.lay_out(self.grid)
+
+    def work(self) -> Callable[[BookFile], Table]:
+        trades = self.trades()
+
+        def summary(study: Study, kept: Kept) -> Table:
             groups = [(kept.party(n), its) for n, its in sorted(by_counterparty(trades).items())]
             return summary_table(list(exposures_of(groups, study, gross=False)))
 
-        return studied(self.desk, self.desk.market, work)
+        return studying(self.desk, self.desk.market, summary)
+
+    def draw(self, table: Table) -> None:
+        self.grid.empty = NO_TRADES
+        self.grid.show_table(table)
+        self.settle(notes=list(table.notes))
 
 
 class TermsView(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.grid = Grid("No counterparty is stored yet. Add one.", by_rows=True)
+        self.grid.horizontalHeader().setStretchLastSection(True)
         self._names: list[str] = []
         self.grid.opened.connect(lambda at: self._edit(self._names[at]))
         foot = row(
             STRETCH,
-            button("Add…", lambda: self._edit("")),
+            button(
+                "Add…",
+                lambda: self._edit(""),
+                "A counterparty with its credit, line and agreements",
+            ),
             button("Edit…", lambda: self._with_chosen(self._edit)),
             button("Remove…", lambda: self._with_chosen(self._remove)),
         )
@@ -62,7 +88,11 @@ class TermsView(Pane):
         self.grid.show_table(counterparties_table(list(parties.values())))
         named = {trade.counterparty for trade in self.desk.inputs.holdings.trades}
         missing = ", ".join(sorted(named - {"", *parties}))
-        self.settle(notes=[f"With trades, and no credit or terms yet: {missing}"] * bool(missing))
+        self.settle()
+        # Terms rest on no quotes, so they are never stale.
+        self.banner.say(
+            notes=[f"With trades, and no credit or terms yet: {missing}"] * bool(missing)
+        )
 
     def _with_chosen(self, act: Callable[[str], None]) -> None:
         if len(rows := self.grid.selected()[0]):
@@ -87,41 +117,34 @@ class TermsView(Pane):
             Form(self, "Remove a counterparty", {}, remove, about, "Remove").ask()
 
 
-class CallsView(Pane):
+class CallsView(_PartiesTable[list[Call]]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.grid = Grid("No counterparty has a collateral agreement.", by_rows=True)
-        self.calls: list[Call] = []
-        self.outputs = [self.grid]
         self.record = button(
             "Record as met…", self._record, "The chosen calls, or all: their balances become held"
         )
-        stack(self.grid, self.banner, row(STRETCH, self.record), owner=self, margin=2)
-        desk.days_changed.connect(self.follow)
+        self.lay_out(stack(self.grid, row(STRETCH, self.record)))
 
-    def refresh(self) -> None:
-        market, trades = self.desk.market, self.desk.inputs.holdings.trades
-        if market is None:
-            self.fail(InputError(NO_MARKET))
-            return
-        work = self.desk.on_book(
-            lambda book: collateral_calls(list(load_counterparties(book).values()), trades, market)
-        )
-        self.ask(work, self._show, long=True)
+    def work(self) -> Callable[[BookFile], list[Call]]:
+        market, trades = self.desk.market, self.trades()
+        assert market is not None
+        return lambda book: collateral_calls([*load_counterparties(book).values()], trades, market)
 
-    def fail(self, error: InputError) -> None:
-        self._show([], error)
+    def clear(self, why: str = "") -> None:
+        super().clear(why)
+        self.record.setEnabled(False)
 
-    def _show(self, calls: list[Call], error: object = "") -> None:
-        self.calls = calls
+    def draw(self, calls: list[Call]) -> None:
         table = calls_table(calls, self.desk.inputs.conventions) if calls else EMPTY
+        self.grid.empty = "No counterparty has a collateral agreement. Add one in Agreements."
         self.grid.show_table(table)
-        self.settle(error, list(table.notes))
+        self.settle(notes=list(table.notes))
         due = any(call.amount and not call.error for call in calls)
         self.record.setEnabled(due and not (self.desk.is_stale or self.desk.is_read_only))
 
     def _record(self) -> None:
-        chosen = [self.calls[at] for at in self.grid.selected()[0]] or self.calls
+        calls = self.result or []
+        chosen = [calls[at] for at in self.grid.selected()[0]] or calls
         names = ", ".join(dict.fromkeys(c.counterparty for c in chosen if c.amount and not c.error))
 
         def record() -> None:

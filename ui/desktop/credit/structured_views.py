@@ -1,5 +1,6 @@
 """The leveraged notes, which are simulated on the long engine as their terms are typed."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -7,21 +8,25 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from models.errors import InputError
-from ui.desktop.credit.structured_tabs import show_column
+from storage.book.database import BookFile
 from ui.desktop.desk import Desk
-from ui.desktop.panes.pane import NO_MARKET, Pane
+from ui.desktop.panes.kept_view import KeptView
+from ui.desktop.panes.pane import NO_MARKET
 from ui.desktop.panes.tabbed import TabbedPane, Views
 from ui.desktop.tickets.fields import Field, TicketKind
 from ui.desktop.tickets.form import TicketForm
-from ui.desktop.widgets.basics import button, row, stack
+from ui.desktop.widgets.basics import row
 from ui.desktop.widgets.chart import BarChart, Line, LineChart
 from ui.desktop.widgets.grid import Grid
+from ui.reports.display import own_form
 from ui.reports.simulations import SIMULATIONS, Simulation
 from ui.reports.table import EMPTY, Table
 
 _MAIN_TERMS = 10
 # A splitter scales the sizes that it is given to fit.
 _TALL = 1_000
+# The figures, their detail, and lines by date.
+_Tables = tuple[Table, Table, Table]
 
 
 def _form(simulation: Simulation) -> TicketForm:
@@ -29,7 +34,7 @@ def _form(simulation: Simulation) -> TicketForm:
     fields = [Field(term.key, term.label, tip=term.tip, wide=True) for term in simulation.terms]
     main, more = fields[:_MAIN_TERMS], fields[_MAIN_TERMS:]
     form = TicketForm(TicketKind("", "", "tranche", main, {}, lambda _: {}, more_fields=more))
-    form.fill({term.key: term.example for term in simulation.terms})
+    form.fill({term.key: own_form(term.example) for term in simulation.terms})
     form.setFixedWidth(form.minimumWidth() * 2 // 3)
     return form
 
@@ -41,15 +46,13 @@ def _beside(grid: Grid, chart: QWidget, percent: int) -> QWidget:
     return holder
 
 
-class SimulationView(Pane):
+class SimulationView(KeptView[_Tables]):
+    LIVE = True
+
     def __init__(self, desk: Desk, simulation: Simulation) -> None:
         super().__init__(desk)
         self._simulation, self.form, self.chart = simulation, _form(simulation), LineChart()
-        self.figures, self.detail = (
-            Grid("There are no figures yet.", by_rows=True) for _ in range(2)
-        )
-        self.again = button("Run again", self.follow, "After a run was cancelled")
-        self.again.hide()
+        self.figures, self.detail = Grid(by_rows=True), Grid(by_rows=True)
         self.bars = BarChart()
         self.outputs = [self.figures, self.detail, self.chart, self.bars]
         results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -58,23 +61,35 @@ class SimulationView(Pane):
         results.setSizes([_TALL, _TALL])
         body = row(self.form, results)
         body.setStretch(1, 1)
-        foot = row(self.banner, self.again)
-        foot.setStretch(0, 1)
-        stack(body, foot, owner=self, margin=2).setStretch(0, 1)
+        self.lay_out(body)
         self.form.edited.connect(self.follow)
 
-    def refresh(self) -> None:
+    def subject(self) -> object:
         if (market := self.desk.market) is None:
-            self.fail(InputError(NO_MARKET))
-            return
-        run, progress = self._simulation.run, self.desk.long_engine.progress
-        self.ask(partial(run, self.form.texts, market, progress), self._show, long=True)
+            raise InputError(NO_MARKET)
+        return self.form.texts, market.context, market.quotes
+
+    def work(self) -> Callable[[BookFile], _Tables]:
+        run, texts, market = self._simulation.run, self.form.texts, self.desk.market
+        progress = self.desk.long_engine.progress
+        assert market is not None
+        return lambda _: run(texts, market, progress)
 
     def fail(self, error: InputError) -> None:
-        self._show((EMPTY, EMPTY, EMPTY), error)
+        self.clear()
+        beside = self.form.show_error(error) and not self.form.hides_error
+        self.settle("" if beside else self.form.worded(error))
 
-    def _show(self, tables: tuple[Table, Table, Table], error: InputError | None = None) -> None:
-        figures, detail, paths = tables
+    def clear(self, why: str = "") -> None:
+        self.figures.empty = why
+        self._fill(EMPTY, EMPTY, EMPTY)
+
+    def draw(self, tables: _Tables) -> None:
+        self._fill(*tables)
+        self.form.show_error(None)
+        self.settle(notes=list(tables[0].notes))
+
+    def _fill(self, figures: Table, detail: Table, paths: Table) -> None:
         self.figures.show_table(figures.without("key"))
         self.detail.show_table(detail)
         days = paths["date"].values.astype(np.int64) if len(paths) else np.zeros(0)
@@ -83,10 +98,7 @@ class SimulationView(Pane):
         self.chart.show_lines(lines, today, paths.title, 2)
         self.bars.setVisible(bool(len(detail)))
         if len(detail):
-            show_column(self.bars, detail, "probability")
-        beside = self.form.show_error(error) and not self.form.hides_error
-        self.again.setVisible(error is not None and error.field is None)
-        self.settle("" if beside else self.form.worded(error), list(figures.notes))
+            self.bars.show_column(detail, "probability")
 
 
 _NOTES: Views = {

@@ -44,7 +44,8 @@ class _OfOneName(Pane):
         if market and self.name.value:
             self.work_on(market, self.name.value)
         else:
-            self.fail(InputError(_NO_NAMES if market else NO_MARKET))
+            self.clear()
+            self.settle(notes=[_NO_NAMES if market else NO_MARKET])
 
     def usual(self, names: Sequence[str]) -> str:
         return names[0]
@@ -56,15 +57,18 @@ class _OfOneName(Pane):
         self.grid.show_table(table)
         self.settle(notes=list(table.notes))
 
-    def fail(self, error: InputError) -> None:
+    def clear(self) -> None:
         self.grid.show_table(EMPTY)
+
+    def fail(self, error: InputError) -> None:
+        self.clear()
         self.settle(error)
 
 
 class CurveView(_OfOneName):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.drawn, self.chart = Chooser(list(CHARTS), width=18), LineChart()
+        self.drawn, self.chart = Chooser(list(CHARTS), "What the chart shows", 24), LineChart()
         self.others = tipped(CheckBox("All names"), "Draw the other names beside this one")
         self.outputs = [self.chart, self.grid]
         self.event_button = button(
@@ -91,9 +95,9 @@ class CurveView(_OfOneName):
         self.chart.show_lines(drawing.lines, today, drawing.caption, drawing.decimals)
         self.show_table(drawing.table)
 
-    def fail(self, error: InputError) -> None:
-        self.chart.show_lines([], 0, "")
-        super().fail(error)
+    def clear(self) -> None:
+        super().clear()
+        self.chart.clear()
 
 
 class _Calculator(_OfOneName):

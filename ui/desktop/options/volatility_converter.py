@@ -7,7 +7,7 @@ from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane
 from ui.desktop.tickets.fields import Field, TicketKind
 from ui.desktop.tickets.form import TicketForm
-from ui.desktop.widgets.basics import Chooser, row, stack
+from ui.desktop.widgets.basics import row, stack
 from ui.desktop.widgets.grid import Grid
 from ui.reports.shorthand import parse_number
 from ui.reports.table import EMPTY
@@ -19,8 +19,10 @@ _KIND = TicketKind(
     "Converter",
     "swap",
     (
-        Field("forward", "Forward, %", parse_number),
-        Field("strike", "Strike, %", parse_number, hint="At the money"),
+        Field("forward", "Forward, %", parse_number, tip="The rate that the option is on"),
+        Field(
+            "strike", "Strike, %", parse_number, hint="At the money", tip="Left empty, the forward"
+        ),
         Field("expiry", "Expiry", tip="A tenor, such as 6m or 400d"),
         Field(
             "right",
@@ -33,7 +35,7 @@ _KIND = TicketKind(
             "Volatility type",
             choices=[("normal", "Normal"), ("lognormal", "Lognormal")],
         ),
-        Field("shift", "Shift, %", parse_number, hint="0"),
+        Field("shift", "Shift, %", parse_number, hint="0", tip="Added to both rates, if lognormal"),
         Field("price", "Or price, bp", parse_number, tip="Of notional, to find its volatilities"),
     ),
     {"Converter": _EXAMPLE},
@@ -46,7 +48,13 @@ _KIND = TicketKind(
             tip="Accrual times discount factor, summed",
             hint="1",
         ),
-        Field("to_shift", "Shift wanted, %", parse_number, hint="2"),
+        Field(
+            "to_shift",
+            "Shift wanted, %",
+            parse_number,
+            hint="2",
+            tip="Of the shifted volatility shown",
+        ),
     ),
 )
 # Typing either of these empties the other.
@@ -63,20 +71,16 @@ class ConverterTab(Pane):
         stack(row(self.form, self.grid), self.banner, owner=self, margin=2)
 
     def _edited(self, key: str) -> None:
-        if key in _RIVALS and self._texts[key]:
+        if key in _RIVALS and self.form.texts.get(key, "").strip():
             self.form.put(_RIVALS[key], "")
         self.refresh()
-
-    @property
-    def _texts(self) -> dict[str, str]:
-        editors = self.form.editors.items()
-        return {k: e.value if isinstance(e, Chooser) else e.text().strip() for k, e in editors}
 
     def refresh(self) -> None:
         """It reads no market, so it is never stale."""
         fields, problem = _KIND.all_fields, None
         try:
-            terms = {k: field(k, fields[k].read, text) for k, text in self._texts.items() if text}
+            typed = {key: text.strip() for key, text in self.form.texts.items()}
+            terms = {k: field(k, fields[k].read, text) for k, text in typed.items() if text}
             table = converter_table(OptionQuote.of(terms)).without("key")
         except InputError as error:
             table, problem = EMPTY, error

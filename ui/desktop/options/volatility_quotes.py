@@ -15,6 +15,7 @@ from storage.files import Pasted, ReadOptions, Source, read_quotes
 from storage.files.vol_tables import cell_tenor, laid_over
 from ui.desktop.desk import Desk
 from ui.desktop.options.volatility_tabs import GridTab
+from ui.desktop.panes.files import read_waiting
 from ui.desktop.panes.quote_edits import (
     has_header,
     merged,
@@ -33,7 +34,7 @@ from ui.desktop.widgets.basics import (
     stack,
     tipped,
 )
-from ui.desktop.widgets.dialogs import file_to_open, read_asking, telling
+from ui.desktop.widgets.dialogs import file_to_open, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.heat_map import HeatMap
 from ui.reports.market import quote_unit
@@ -53,7 +54,9 @@ class MatrixTab(GridTab):
     def __init__(self, desk: Desk, instrument: Chooser) -> None:
         super().__init__(desk, instrument)
         self.grid, self.map = EntryGrid((), self.paste, self.remove), HeatMap()
-        self.part = Chooser([("", "At the money"), ("smiles", "Smiles")], width=12)
+        self.part = Chooser(
+            [("", "At the money"), ("smiles", "Smiles")], "Which quotes to show", 12
+        )
         self.new_column = tipped(
             LineEdit(placeholderText="Add a column"),
             "A strike such as 4.5, an offset such as +50bp, a swap tenor, or 25RR. Then Enter",
@@ -246,7 +249,9 @@ class MatrixTab(GridTab):
         """The source's volatilities for the market's date."""
         day, conventions = self.desk.saved_quotes.date, self.desk.inputs.conventions
         options = ReadOptions(date=day, instrument=self.instrument.value)
-        if not (read := read_asking(self, partial(read_quotes, source, conventions), options)):
+        if not (
+            read := read_waiting(self, source, partial(read_quotes, source, conventions), options)
+        ):
             return None
         of_day = (quote for quotes in read[0].value if quotes.date == day for quote in quotes.rows)
         if not (rows := tuple(quote for quote in of_day if quote.instrument in conventions.vols)):

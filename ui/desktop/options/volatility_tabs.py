@@ -14,10 +14,10 @@ from storage.book.markets import load_quotes, quote_dates
 from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.widgets.basics import Chooser, label, row, shrinking, stack
-from ui.desktop.widgets.chart import Line, LineChart
+from ui.desktop.widgets.chart import LevelChart, Line
 from ui.desktop.widgets.grid import Grid
 from ui.desktop.widgets.heat_map import HeatMap
-from ui.reports.table import EMPTY, Table, number
+from ui.reports.table import EMPTY, Table
 from ui.reports.volatility import (
     arbitrage_notes,
     fit_table,
@@ -60,33 +60,10 @@ class GridTab(Pane):
         self.settle(error)
 
 
-class _SmileChart(LineChart):
-    """Lines over strikes, with the points that they were fitted to standing apart."""
-
-    cuts: Sections | None = None
-
-    def show_cuts(self, cuts: Sections, chosen: list[int], caption: str) -> None:
-        self.cuts = cuts._replace(names=[cuts.names[at] for at in chosen], vols=cuts.vols[chosen])
-        lines, size = [], len(cuts.along)
-        for at in chosen:
-            places, vols = cuts.points[at]
-            apart = np.column_stack([vols * np.nan, vols]).ravel()
-            along = np.concatenate([cuts.along, np.repeat(places, 2)])
-            marked = range(size + 1, len(along), 2)
-            lines.append(Line(cuts.names[at], along, np.append(cuts.vols[at], apart), marked))
-        self.show_lines(lines, 0, caption, unit=1)
-
-    def point_at(self, x: float) -> None:
-        if (cuts := self.cuts) and self.lines and cuts.along[0] <= x <= cuts.along[-1]:
-            levels = (number(float(np.interp(x, cuts.along, vols)), 2) for vols in cuts.vols)
-            named = (" ".join(pair) for pair in zip(cuts.names, levels, strict=True))
-            self.readout.setText("   ".join([number(x, 2), *named]))
-
-
 class SmilesTab(GridTab):
     def __init__(self, desk: Desk, instrument: Chooser) -> None:
         super().__init__(desk, instrument)
-        self.grid, self.chart = Grid(by_rows=True), _SmileChart()
+        self.grid, self.chart = Grid(by_rows=True), LevelChart()
         self.title = shrinking(label(role="dim"))
         self.outputs = [self.grid, self.chart]
         self._drawn: tuple[Sections, str] | None = None
@@ -112,7 +89,7 @@ class SmilesTab(GridTab):
         self._drawn = None
         self.grid.show_table(EMPTY)
         self.title.setText("")
-        self.chart.show_lines([], 0, "")
+        self.chart.clear()
 
     def _plot(self, *_: object) -> None:
         """The selected rows, or else a few from the shortest to the longest."""
@@ -121,7 +98,11 @@ class SmilesTab(GridTab):
             picked = self.grid.source.table["tenor"].values[self.grid.selected()[0]]
             chosen = [at for at, name in enumerate(cuts.names) if name in picked]
             spread = np.linspace(0, len(cuts.names) - 1, _MOST_LINES).round().astype(int)
-            self.chart.show_cuts(cuts, chosen or np.unique(spread).tolist(), caption)
+            lines = [
+                Line(cuts.names[at], cuts.along, cuts.vols[at], points=cuts.points[at])
+                for at in chosen or np.unique(spread).tolist()
+            ]
+            self.chart.show_levels(lines, caption)
 
 
 class SurfaceTab(GridTab):

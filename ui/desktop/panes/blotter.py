@@ -27,6 +27,7 @@ from ui.desktop.widgets.basics import (
     row,
     shrinking,
     stack,
+    tipped,
 )
 from ui.desktop.widgets.dialogs import file_to_save, telling
 from ui.desktop.widgets.grid import Grid
@@ -63,9 +64,17 @@ class BlotterPane(Pane):
             placeholderText="Search, or filter as in book:chile currency:clp",
             clearButtonEnabled=True,
         )
-        self.status = Chooser([("live", "Live"), ("", "All"), ("closed", "Closed")], width=4)
+        tipped(
+            self.search,
+            "Every word must match. A column's key and a colon look in that column alone",
+        )
+        self.status = Chooser(
+            [("live", "Live"), ("", "All"), ("closed", "Closed")], "Which trades to list", 6
+        )
         self.group = Chooser(
-            [("", "No grouping"), *((key, f"By {key}") for key in GROUPS)], width=9
+            [("", "No grouping"), *((key, f"By {key}") for key in GROUPS)],
+            "Add the trades up in groups",
+            11,
         )
         columns = Button("Columns  ")
         columns.setMenu(menu := QMenu(columns))

@@ -21,7 +21,7 @@ _HORIZONS = [
 class DiaryView(TablePane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, self._diary, "Nothing fixes or pays in these days.", long=True)
-        self.horizon = Chooser(_HORIZONS, width=11)
+        self.horizon = Chooser(_HORIZONS, "How far ahead to look", width=12)
         self.horizon.choose("30")
         about = shrinking(
             label("Netted by counterparty and currency. Overnight fixings are left out.", "dim")

@@ -11,20 +11,23 @@ from models.tenors import parse_date
 from pricing.inflation import next_uf_block
 from storage.files import Pasted, ReadOptions, Source, read_fixings, write_fixings
 from ui.desktop.desk import Desk
+from ui.desktop.panes.files import confirm_import, read_waiting, save_as
 from ui.desktop.panes.pane import Pane
 from ui.desktop.widgets.basics import Chooser, LineEdit, button, row, stack
-from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.dialogs import Form, file_to_open, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.grid import Grid
 from ui.reports.market import fixings_summary
 from ui.reports.shorthand import parse_level, parse_number
 from ui.reports.table import Table, numbers, texts
 
+_NONE = "Type a date and a value in the first row, paste them, or import a file."
+
 
 class FixingsPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.series = Chooser(width=12)
+        self.series = Chooser(tip="The index or pair, with how many fixings it has", width=12)
         self.grid = EntryGrid(("date", "value"), self.paste, self.remove)
         self.estimate = button(
             "Estimate missing",
@@ -34,7 +37,11 @@ class FixingsPane(Pane):
         self._shown: list[Fixing] = []
         self._source: tuple[Fixings, str] | None = None
         self._new_date = ""
-        head = row(self.series, button("Import…", self.open_file), self.estimate)
+        head = row(
+            self.series,
+            button("Import…", self.open_file, "Read fixings from a CSV, JSON or Excel file"),
+            self.estimate,
+        )
         head.setStretch(0, 1)
         stack(head, self.grid, self.banner, owner=self, margin=2)
         self.series.currentIndexChanged.connect(self.follow)
@@ -47,12 +54,9 @@ class FixingsPane(Pane):
         missing = sorted({str(error) for error in errors if isinstance(error, MissingFixingError)})
         self.estimate.setEnabled(bool(missing) and not self.desk.is_read_only)
         self.grid.entries.editable = () if self.desk.is_read_only else ("date", "value")
-        self.settle(
-            "\n".join(missing),
-            []
-            if self._shown
-            else ["Type a date and a value in the first row, paste them, or import a file."],
-        )
+        self.settle()
+        # Fixings rest on no quotes, so they are never stale.
+        self.banner.say("\n".join(missing), [] if self._shown else [_NONE])
 
     def _fill(self) -> None:
         fixings, conventions = self.desk.inputs.fixings, self.desk.inputs.conventions
@@ -128,23 +132,15 @@ class FixingsPane(Pane):
             self._import(path, ReadOptions())
 
     def _import(self, source: Source, options: ReadOptions) -> None:
-        """Nothing is stored until the user has seen what was read."""
+        reader = partial(read_fixings, source, self.desk.inputs.conventions)
         with telling(self):
-            if read := read_asking(
-                self, partial(read_fixings, source, self.desk.inputs.conventions), options
-            ):
+            self.desk.require_writable()
+            if read := read_waiting(self, source, reader, options):
                 fixings, preview = read[0].value, Grid()
                 preview.show_table(fixings_summary(fixings, self.desk.inputs.fixings))
-                form = Form(
-                    self,
-                    "Import fixings",
-                    {"": preview},
-                    lambda: self.desk.change_fixings(fixings),
-                    verb="Import",
-                )
-                form.banner.say(notes=read[0].warnings)
-                form.resize(680, 260)
-                if form.ask() and fixings.series:
+                store = partial(self.desk.change_fixings, fixings)
+                stored = confirm_import(self, "Import fixings", preview, store, read[0].warnings)
+                if stored and fixings.series:
                     self.series.choose(next(iter(fixings.series)))
 
     def extend_uf(self) -> None:
@@ -162,6 +158,4 @@ class FixingsPane(Pane):
         published = Fixings.of(
             fixing for fixing in self.desk.inputs.fixings if not fixing.estimated
         )
-        if path := file_to_save(self, "Export fixings", "fixings"):
-            with telling(self):
-                write_fixings(path, published)
+        save_as(self, "Export fixings", "fixings", lambda path: write_fixings(path, published))

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QSplitter
 
-from models.errors import InputError
 from models.snapshots import Stamp
 from pricing.history.explain import explain
 from pricing.history.pnl import margin_of
 from storage.book.database import BookFile
 from storage.book.snapshots import load_snapshot, stamp_of, stamps
 from ui.desktop.desk import Desk
-from ui.desktop.panes.pane import Pane
-from ui.desktop.widgets.basics import Chooser, button, label, row, stack
-from ui.desktop.widgets.chart import BarChart, Line, LineChart
+from ui.desktop.panes.kept_view import KeptView, side_by_side
+from ui.desktop.widgets.basics import Chooser, button, label, row
+from ui.desktop.widgets.chart import BarChart, DatedChart, Line
 from ui.desktop.widgets.dialogs import telling
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.days import daily_results, fill_sample_days, revaluation, stored_pnl
@@ -32,74 +30,44 @@ from ui.reports.pnl import (
 from ui.reports.risk import with_risk
 from ui.reports.table import EMPTY, Table
 
-_WORKING = "Reading the stored days…"
+_Result = TypeVar("_Result")
 
 
-class _StoredView(Pane):
-    """Its work reads the book on the long engine, and is done again only when `subject` changes."""
+class _StoredView(KeptView[_Result]):
+    """A grid beside a chart, made from the snapshots."""
 
-    def __init__(self, desk: Desk, chart: LineChart | BarChart, empty: str) -> None:
+    def __init__(self, desk: Desk, chart: DatedChart | BarChart) -> None:
         super().__init__(desk)
-        self.grid, self._empty = Grid(_WORKING, by_rows=True), empty
+        self.grid, self._chart = Grid(by_rows=True), chart
         self.outputs = [self.grid, chart]
-        self.body = QSplitter(childrenCollapsible=False)
-        self.body.addWidget(self.grid)
-        self.body.addWidget(chart)
-        self.body.setSizes([580, 400])
+        self.body = side_by_side(self.grid, chart, 66)
         chart.hide()
-        self._answered: object = None
-        self._awaited: object = None
-        self.result: Any = None
-        desk.days_changed.connect(self.follow)
 
     def subject(self) -> object:
+        return stamps(self.desk.book)
+
+    def read(self) -> Callable[[BookFile], _Result]:
         raise NotImplementedError
 
-    def work(self) -> Callable[[BookFile], Any]:
-        raise NotImplementedError
+    def work(self) -> Callable[[BookFile], _Result]:
+        read, conventions = self.read(), self.desk.own_conventions
 
-    def draw(self) -> None:
-        raise NotImplementedError
+        def filled(book: BookFile) -> _Result:
+            fill_sample_days(book, conventions)
+            return read(book)
 
-    def refresh(self) -> None:
-        desk = self.desk
-        subject = desk.openings, tuple(stamps(desk.book)), self.subject()
-        if subject == self._answered and self._awaited is None:
-            self.grid.empty = self._empty
-            self.draw()
-        elif subject != self._awaited:
-            self._awaited, work, conventions = subject, self.work(), desk.own_conventions
+        return filled
 
-            def filled(book: BookFile) -> Any:
-                fill_sample_days(book, conventions)
-                return work(book)
-
-            self.grid.empty = _WORKING
-            # Not through `ask`, which drops the answer whenever a live quote moves.
-            desk.long_engine.ask(self, desk.on_book(filled), self._accept, self.fail)
-
-    def _accept(self, result: Any) -> None:
-        self.result, self._answered, self._awaited = result, self._awaited, None
-        self.follow()
-
-    def fail(self, error: InputError) -> None:
-        self.result = self._answered = self._awaited = None
-        self.grid.empty = ""
-        self.draw()
-        self.banner.say(error)
-
-    def settle(self, error: object = "", notes: list[str] | None = None) -> None:
-        """Quotes that do not fit today leave stored figures as good as they were."""
-        super().settle(error, notes)
-        self.banner.say(error, notes or [])
-        self._dim(False)
+    def clear(self, why: str = "") -> None:
+        self.grid.empty = why
+        self.grid.show_table(EMPTY)
+        self._chart.hide()
 
 
-class DaysView(_StoredView):
+class DaysView(_StoredView[Table]):
     def __init__(self, desk: Desk) -> None:
-        chart = LineChart()
-        super().__init__(desk, chart, "No day is stored yet. Store the day to start a history.")
-        self.chart = chart
+        self.chart = DatedChart()
+        super().__init__(desk, self.chart)
         self.plotted = Chooser(
             [
                 ("cumulative", "P&L to date"),
@@ -108,32 +76,33 @@ class DaysView(_StoredView):
                 ("dv01", "DV01"),
             ],
             "What the chart shows",
-            width=10,
+            width=15,
         )
         self.store = button(
             "Store the day", desk.store_day, "Take a snapshot of the book on this market"
         )
         self.open = button("Open", self._open, "See the chosen day as it was, read-only")
         self.explain = button("Explain", self._explain, "The chosen day's P&L, cause by cause")
-        for control in (self.open, self.explain):
-            control.setEnabled(False)
         head = row(self.store, self.open, self.explain, None, label("Chart"), self.plotted)
-        stack(head, self.body, self.banner, owner=self).setStretch(1, 1)
+        self.lay_out(head, self.body)
         self.grid.opened.connect(self._open)
+        self._allow_storing()
+        desk.pending.connect(self._allow_storing)
         self.plotted.currentIndexChanged.connect(self.follow)
 
-    def subject(self) -> object:
-        return None
-
-    def work(self) -> Callable[[BookFile], Table]:
+    def read(self) -> Callable[[BookFile], Table]:
         desk, known = self.desk, self.desk.inputs.holdings.records
         conventions, progress = desk.own_conventions, desk.long_engine.progress
         return lambda book: history_table(daily_results(book, known, progress), conventions)
 
-    def draw(self) -> None:
-        table: Table = self.result or EMPTY
+    def clear(self, why: str = "") -> None:
+        super().clear(why)
+        for control in (self.open, self.explain):
+            control.setEnabled(False)
+
+    def draw(self, table: Table) -> None:
+        self.grid.empty = "No day is stored yet. Store the day to start a history."
         self.grid.show_table(table.where(np.arange(len(table))[::-1]))
-        self.store.setEnabled(not self.desk.is_read_only)
         self.open.setEnabled(len(table) > 0)
         self.explain.setEnabled(len(table) > 1)
         self.chart.setVisible(len(table) > 1)
@@ -143,11 +112,11 @@ class DaysView(_StoredView):
             values = np.where(codes == codes[-1], column.values, np.nan)
             marked = np.flatnonzero(np.isfinite(values)).tolist()
             line = Line(column.header, days.astype(float), values, marked)
-            self.chart.show_lines([line], int(days[0]), f"{column.header}, {codes[-1]}", 0, 1)
-            steps = np.unique(np.linspace(0, len(days) - 1, 5).round().astype(int))
-            ticks = [(days[at] - days[0], table["date"].text(at)[5:]) for at in steps]
-            self.chart.plot.getAxis("bottom").setTicks([[], ticks])
+            self.chart.show_dated([line], f"In {codes[-1]}", 0)
         self.settle(notes=list(table.notes))
+
+    def _allow_storing(self) -> None:
+        self.store.setEnabled(not self.desk.is_read_only)
 
     def _chosen(self) -> date:
         rows = self.grid.selected()[0]
@@ -172,17 +141,18 @@ _BETWEEN = {
 _OF_ONE_DAY = {"revalued": "Second day revalued", "ladder": "Second day's stored risk"}
 
 
-class PnlView(_StoredView):
+class PnlView(_StoredView[dict[str, Table]]):
     def __init__(self, desk: Desk) -> None:
-        chart = BarChart()
-        super().__init__(desk, chart, "P&L needs two stored days.")
-        self.chart = chart
-        self.first, self.second = Chooser(width=9), Chooser(width=9)
-        self.shown = Chooser([*_BETWEEN.items(), *_OF_ONE_DAY.items()], width=18)
+        self.chart = BarChart()
+        super().__init__(desk, self.chart)
+        self.first = Chooser(tip="The stored day that the P&L runs from", width=9)
+        self.second = Chooser(tip="The stored day that it runs to", width=9)
+        tip = "What to show. A gain to the desk is positive"
+        self.shown = Chooser([*_BETWEEN.items(), *_OF_ONE_DAY.items()], tip, width=22)
         self._days: list[Stamp] = []
         self._wanted: date | None = None
         head = row(label("From"), self.first, label("to"), self.second, self.shown, None)
-        stack(head, self.body, self.banner, owner=self).setStretch(1, 1)
+        self.lay_out(head, self.body)
         for chooser in (self.first, self.second, self.shown):
             chooser.currentIndexChanged.connect(self.follow)
 
@@ -203,10 +173,10 @@ class PnlView(_StoredView):
         inputs, shown = self.desk.inputs, self.shown.value
         if shown in _OF_ONE_DAY:
             present = inputs.holdings, inputs.conventions, inputs.settings, inputs.fixings
-            return shown, self.second.value, present * (shown == "revalued")
-        return self.first.value, self.second.value, inputs.currency
+            return days, shown, self.second.value, present * (shown == "revalued")
+        return days, self.first.value, self.second.value, inputs.currency
 
-    def work(self) -> Callable[[BookFile], dict[str, Table]]:
+    def read(self) -> Callable[[BookFile], dict[str, Table]]:
         desk, shown, names = self.desk, self.shown.value, (self.first.value, self.second.value)
         known, currency, alone = (
             desk.inputs.holdings.records,
@@ -235,8 +205,8 @@ class PnlView(_StoredView):
 
         return tables
 
-    def draw(self) -> None:
-        tables: dict[str, Table] = self.result or {}
+    def draw(self, tables: dict[str, Table]) -> None:
+        self.grid.empty = "" if tables else "P&L needs two stored days. Store each in Stored days."
         table = tables.get(self.shown.value, EMPTY)
         self.first.setEnabled(self.shown.value in _BETWEEN)
         self.grid.horizontalHeader().setStretchLastSection(table.headers[-1:] == ["Remarks"])

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
 
+from models.errors import InputError
 from models.quotes import QuoteKey
 from models.scenarios import STANDARD_SCENARIOS, Scenario
 from models.tenors import parse_tenor
@@ -66,7 +67,7 @@ class LadderView(Pane):
         for widget in (self.grid, self.chart, self.trades):
             self.splitter.addWidget(widget)
         self.splitter.setStretchFactor(1, 1)
-        self.splitter.setSizes([290, 300, 260])
+        self.splitter.setSizes([370 if marks else 290, 300, 260])
         stack(self.splitter, self.banner, owner=self).setStretch(0, 1)
         self.chart.picked.connect(self.pick)
         self.grid.clicked.connect(lambda index: self.pick(int(self.grid.source.order[index.row()])))
@@ -128,7 +129,9 @@ def table_view(
 class SummaryView(TablePane):
     def __init__(self, desk: Desk, source: RiskSource) -> None:
         super().__init__(desk, partial(self._summary, source), _NOTHING, long=True)
-        self.horizon = Chooser(["1M", "1D", "1W", "3M", "6M", "1Y"], width=3)
+        self.horizon = Chooser(
+            ["1M", "1D", "1W", "3M", "6M", "1Y"], "How far ahead the carry and roll-down look", 3
+        )
         self.box.insertLayout(1, row(STRETCH, label("Carry over", "dim"), self.horizon))
         self.horizon.currentIndexChanged.connect(self.follow)
 
@@ -157,7 +160,7 @@ class HedgeView(Pane):
         )
         foot.setStretch(0, 1)
         stack(self.grid, foot, self.banner, owner=self)
-        self.grid.opened.connect(lambda at: desk.ticket_wanted.emit([self._trades[at]]))
+        self.grid.opened.connect(lambda _: self.open_tickets())
 
     def refresh(self) -> None:
         risk, chosen = self._source(), list(self.chosen)
@@ -178,9 +181,15 @@ class HedgeView(Pane):
         self.grid.show_table(table)
         self.settle(notes=list(table.notes))
 
+    def fail(self, error: InputError) -> None:
+        self._show((EMPTY, []))
+        self.settle(error)
+
     def open_tickets(self) -> None:
         rows = self.grid.selected()[0].tolist() or range(len(self._trades))
-        if rows and not self.is_stale:
+        if self.is_stale or self.desk.is_stale:
+            self.desk.told.emit("There is no current hedge to open")
+        elif rows:
             self.desk.ticket_wanted.emit([self._trades[at] for at in rows])
 
     def _choose(self) -> None:
@@ -219,7 +228,7 @@ class ScenariosView(TablePane):
             1,
             row(
                 STRETCH,
-                button("New…", self.edit),
+                button("New…", self.edit, "A scenario of your own, kept in the book"),
                 button("Remove", self._remove, "Remove the selected scenarios of your own"),
             ),
         )
@@ -253,10 +262,9 @@ class ScenariosView(TablePane):
 
     def _remove(self) -> None:
         with telling(self):
-            for name in (
-                self.grid.source.table["name"].values[self.grid.selected()[0]]
-                if len(self.grid.table)
-                else ()
-            ):
+            rows, own = self.grid.selected()[0], {s.name for s in load_scenarios(self.desk.book)}
+            if not (names := own & {self.grid.source.table["name"].values[at] for at in rows}):
+                raise InputError("Select a scenario of your own. The standard ones stay")
+            for name in names:
                 drop(self.desk.book, "scenario", name)
         self.follow()

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QWidget
 from storage.book.database import BookFile
 from storage.book.imports import Verdict, import_trades, judge
 from storage.book.trades import caught_up
-from storage.files import Loaded, Pasted, ReadOptions, Source, TradeRow, read_trades
+from storage.files import Pasted, Source, read_trades
 from ui.desktop.desk import Desk
+from ui.desktop.panes.files import name_of, read_waiting
 from ui.desktop.widgets.basics import LineEdit
-from ui.desktop.widgets.dialogs import Form, file_to_open, read_asking, telling
+from ui.desktop.widgets.dialogs import Form, file_to_open, telling
 from ui.desktop.widgets.grid import Grid
 from ui.desktop.widgets.waiting import waited
 from ui.keeping.trades import loose_notes, pin_records, vetted
@@ -28,21 +29,18 @@ class TradeFiles:
     def import_file(self, path: Path | None = None) -> None:
         if path := path or file_to_open(self._parent, "Import trades"):
             with telling(self._parent):
-                self._import(path, path.name)
+                self._import(path)
 
     def paste(self) -> None:
         with telling(self._parent):
-            self._import(Pasted(QGuiApplication.clipboard().text()), "the clipboard")
+            self._import(Pasted(QGuiApplication.clipboard().text()))
 
-    def _import(self, source: Source, name: str) -> None:
+    def _import(self, source: Source) -> None:
         desk, conventions = self._desk, self._desk.inputs.conventions
         desk.require_writable()
-        reading, day = f"Reading {name}…", desk.inputs.quotes.date
-
-        def read_with(options: ReadOptions) -> Loaded[tuple[TradeRow, ...]]:
-            return waited(self._parent, reading, partial(read_trades, source, options))
-
-        if not (read := read_asking(self._parent, read_with)):
+        name, day = name_of(source), desk.inputs.quotes.date
+        reading = f"Reading {name}…"
+        if not (read := read_waiting(self._parent, source, partial(read_trades, source))):
             return
         rows = waited(self._parent, reading, partial(vetted, read[0].value, conventions, day))
         judging = desk.on_book(lambda book: judge(book, rows, amending=True))

@@ -6,16 +6,17 @@ from PySide6.QtCore import Signal
 
 from models.errors import InputError
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
+from ui.reports.display import own_form
 from ui.reports.table import Table, texts
 
 # Each key's header, what it is when left empty, and its tip.
 _COLUMNS = {
     "currency": ("Currency", "", "Type here in the last row to add a candidate"),
-    "coupon": ("Coupon, %", "", ""),
-    "price": ("Price, %", "100", ""),
+    "coupon": ("Coupon, %", "", "A year"),
+    "price": ("Price, %", "100", "What investors pay at issue"),
     "fee": ("Fee, %", "0", "Paid out of the proceeds"),
     "charge": ("Charge, bp", "0", "What the desk adds to the swapped rate"),
-    "frequency": ("Frequency", "6M", ""),
+    "frequency": ("Frequency", "6M", "Of the coupons"),
     "day_count": ("Day count", "30/360", ""),
     "interest": ("Interest", "", "Linear or compounded. Left empty, compounded for the UF alone"),
     "name": ("Name", "", ""),
@@ -27,7 +28,7 @@ class Candidates(EntryGrid):
 
     def __init__(self, issues: Sequence[Mapping[str, str]]) -> None:
         super().__init__(_COLUMNS, self.paste, self.remove)
-        self._rows = [dict(issue) for issue in issues]
+        self._rows = [{key: own_form(text) for key, text in issue.items()} for issue in issues]
         # The cell that is being typed in, which counts before it is entered.
         self._typing: tuple[int, str, str] | None = None
         self.entries.entered.connect(self.enter)

@@ -31,10 +31,10 @@ def _day_counts(usual: str) -> Field:
 
 _CURRENCY = Field("currency", "Currency", choices=_currencies)
 _NOTIONAL = Field("notional", "Notional", tip="Outstanding at settlement, such as 500k or 10mm")
-_COUPON = Field("coupon", "Coupon, %")
+_COUPON = Field("coupon", "Coupon, %", tip="A year, on the notional outstanding")
 _START = Field("start", "Issue date", tip="A date, or a tenor from spot", hint="Spot")
 _END = Field("end", "Maturity", tip="A date, or a tenor from settlement such as 10y or 7y3m")
-_INTO = Field("into", "Swap into", choices=_targets)
+_INTO = Field("into", "Swap into", choices=_targets, tip="The other leg of the swap")
 _FREQUENCY = Field(
     "frequency", "Frequency", choices=["6M", "1Y", "3M", "1M", "182D", "28D", ("once", "Once")]
 )
@@ -129,8 +129,10 @@ PREHEDGE = _kind(
         ),
     ),
     (
-        Field("step", "Grid step, bp", hint="10"),
-        Field("each_side", "Steps each side", hint="3"),
+        Field(
+            "step", "Grid step, bp", hint="10", tip="Between one coupon of the grid and the next"
+        ),
+        Field("each_side", "Steps each side", hint="3", tip="Of the expected coupon"),
         *_CONVENTIONS,
     ),
 )

@@ -24,6 +24,7 @@ from ui.desktop.tickets.form import TicketForm
 from ui.desktop.widgets.basics import STRETCH, Tabs, button, label, row, stack
 from ui.desktop.widgets.grid import Grid
 from ui.reports import structuring as reports
+from ui.reports.display import own_form
 from ui.reports.shorthand import split_forward_start
 from ui.reports.table import EMPTY, Table, trimmed
 
@@ -48,7 +49,7 @@ class _Calculator(Pane):
         self.buttons: dict[str, QPushButton] = {}
         self.outputs = [*self.grids]
         self.form.offer(desk.inputs.conventions)
-        self.form.fill(kind.presets[kind.title])
+        self.form.fill({key: own_form(text) for key, text in kind.presets[kind.title].items()})
         self.form.edited.connect(self._edited)
 
     def _edited(self, key: str) -> None:
@@ -74,7 +75,7 @@ class _Calculator(Pane):
         return [at for at, swap in enumerate(self.answer.swaps[name]) if swap][:1]
 
     def open(self, name: str, rows: Sequence[int]) -> None:
-        if self.is_stale or name not in self.answer.swaps:
+        if self.is_stale or self.desk.is_stale or name not in self.answer.swaps:
             return
         swaps = self.answer.swaps[name]
         if chosen := [swaps[at] for at in rows or self.usual_rows(name) if swaps[at]]:
@@ -105,7 +106,7 @@ class _Calculator(Pane):
         for grid, table in zip(self.grids, answer.tables or [EMPTY] * len(self.grids), strict=True):
             grid.show_table(table)
         for name, control in self.buttons.items():
-            control.setEnabled(any(answer.swaps.get(name, ())))
+            control.setEnabled(any(answer.swaps.get(name, ())) and not self.desk.problem)
         self.settle(self.worded(error), [note for table in answer.tables for note in table.notes])
 
 
@@ -150,7 +151,7 @@ class BondView(_Calculator):
         """A price must not be read as a yield, so another measure starts from its own figure."""
         level = self.answer.echo.get(self.form.texts["quoted_as"])
         if key == "quoted_as" and level:
-            self.form.put("quote", level)
+            self.form.put("quote", own_form(level))
         super()._edited(key)
 
     def work(self, texts: _Texts) -> Callable[[Market], _Answer]:

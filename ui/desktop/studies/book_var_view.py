@@ -10,12 +10,12 @@ from pricing.risk.ladder import Risk
 from pricing.studies.book_var import book_var
 from storage.book.database import BookFile
 from ui.desktop.desk import Desk
+from ui.desktop.panes.files import export_report
 from ui.desktop.panes.pane import NO_MARKET
-from ui.desktop.studies.exporting import export_report
+from ui.desktop.panes.scope import ScopeChooser
 from ui.desktop.studies.study_view import StudyView
-from ui.desktop.widgets.basics import CheckBox, button, label, row, tipped
-from ui.keeping.days import fill_sample_days
-from ui.keeping.quote_history import SAMPLE_TERMS, load_history
+from ui.desktop.widgets.basics import CheckBox, label, row, tipped
+from ui.keeping.quote_history import SAMPLE_TERMS
 from ui.reports.shorthand import parse_number
 from ui.reports.studies.book_var import TITLES, var_pages
 from ui.reports.studies.page import Page, report_tables
@@ -28,13 +28,17 @@ class _Answer(NamedTuple):
     pages: dict[str, Page]
 
 
-class BookVarView(StudyView):
+class BookVarView(StudyView[_Answer]):
+    LIVE = True
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, list(TITLES.items()))
         self.shown.setMinimumContentsLength(9)
+        self.scope = ScopeChooser(desk, width=10)
+        self.scope.rescoped.connect(self.follow)
         usual = self._usual_terms()
         self.fields = {
-            "confidence": self.entry(f"{usual.confidence:g}", "The confidence level", 4),
+            "confidence": self.entry(f"{usual.confidence:g}", "The confidence level, in %", 4),
             "window": self.entry(str(usual.window), "The number of past moves", 4),
             "horizon": self.entry(str(usual.horizon), "The business days that each move spans", 2),
             "backtest": self.entry(str(usual.backtest), "The days to back-test; 0 for none", 3),
@@ -42,11 +46,10 @@ class BookVarView(StudyView):
         tip = "A quote with no move of its own follows the other tenors of its instrument"
         self.borrow = tipped(CheckBox("Borrow", checked=usual.borrow), tip)
         self.borrow.toggled.connect(self.follow)
-        self.runner = button("Run", self.run, "Work it out on the market and trades on screen")
         names = label("Conf., %"), label("Window"), label("Horizon"), label("Tested")
         terms = chain(*zip(names, self.fields.values(), strict=True))
-        buttons = self.runner, self.importer, self.exporter
-        self.lay_out(row(self.shown, self.source, *terms, self.borrow, None, *buttons))
+        choosers, buttons = (self.shown, self.scope, self.source), (self.importer, self.exporter)
+        self.lay_out(row(*choosers, *terms, self.borrow, None, *buttons), self.body)
         desk.opened.connect(self._reset_sizes)
 
     def _reset_sizes(self) -> None:
@@ -72,28 +75,27 @@ class BookVarView(StudyView):
         inputs, risk = self.desk.inputs, self.desk.risk
         if risk is None:
             raise InputError(NO_MARKET)
-        return self.terms(), risk.market.date, risk.currency, inputs.past, bool(risk.rows.any())
+        asked = self.history_subject(), self.terms(), self.scope.subject
+        return asked, risk.market.date, risk.currency, inputs.past, bool(risk.rows.any())
 
     def work(self) -> Callable[[BookFile], _Answer]:
-        desk, risk, terms, source = self.desk, self.desk.risk, self.terms(), self.source.value
-        assert risk is not None
+        scoped, history, terms = self.scope.risk(), self.history(), self.terms()
+        progress = self.desk.long_engine.progress
+        assert scoped is not None
 
         def answer(book: BookFile) -> _Answer:
-            if source == "snapshots":
-                fill_sample_days(book, desk.own_conventions)
-            history = load_history(book, source, risk.market.context.conventions)
-            var = book_var(risk, history, terms, desk.long_engine.progress)
-            return _Answer(risk, var_pages(var))
+            risk = scoped()
+            return _Answer(risk, var_pages(book_var(risk, history(book), terms, progress)))
 
         return answer
 
-    def draw(self) -> None:
-        answer: _Answer = self.result
+    def draw(self, answer: _Answer) -> None:
         self.show_page(page := answer.pages[self.shown.value])
         if self._is_current(answer.risk):
             self.settle(notes=list(page.table.notes))
         else:
             self.settle(_OUTDATED)
+            self.runner.show()
             self.is_stale = True
 
     def _is_current(self, risk: Risk) -> bool:
@@ -106,5 +108,5 @@ class BookVarView(StudyView):
         )
 
     def export(self) -> None:
-        pages = list(self.result.pages.values()) if self.result else []
+        pages = list(self.result.pages.values()) if self.result and not self.desk.is_stale else []
         export_report(self, "Book VaR", report_tables(pages))

@@ -12,11 +12,10 @@ from PySide6.QtWidgets import QWidget
 from pricing.dates.days import day_number
 from pricing.regulatory.fills import CurveFill
 from pricing.regulatory.histories import Histories, History
-from ui.desktop.studies.dated_chart import DatedChart
-from ui.desktop.studies.kept_view import side_by_side
+from ui.desktop.panes.kept_view import side_by_side
 from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import label, plain_tip, stack
-from ui.desktop.widgets.chart import Line, LineChart
+from ui.desktop.widgets.chart import YEAR, DatedChart, Line, LineChart
 from ui.desktop.widgets.grid import Grid
 from ui.desktop.widgets.grid_model import GridModel, Index, Role
 from ui.reports.fills import METHOD_NAMES, missing_cells, working
@@ -119,7 +118,7 @@ class FillsTab(_Explained):
         order, found = self.grid.source.order, self.histories
         if not (found and len(order) and len(order) == len(self._cells)):
             self.working.setText("")
-            self.chart.show_lines([], 0, "")
+            self.chart.clear()
             return
         history, day = self._cells[order[max(self.grid.currentIndex().row(), 0)]]
         self.working.setText(working(history, day, found.portfolio.form))
@@ -134,7 +133,7 @@ class FillsTab(_Explained):
 
 def _curve_lines(fill: CurveFill) -> list[Line]:
     def line(name: str, terms: Any, yields: Any, marked: Sequence[int] = ()) -> Line:
-        days = day_number(fill.day) + np.asarray(terms) * 365.25 / 360
+        days = day_number(fill.day) + np.asarray(terms) * YEAR / 360
         return Line(name, days, np.asarray(yields), marked)
 
     curve = fill.curve

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QWidget
 from models.errors import InputError
 from models.regulation import Listing
 from storage.files import Pasted, read_listing
+from ui.desktop.panes.files import read_waiting
 from ui.desktop.widgets.basics import Chooser, LineEdit, action, tipped
-from ui.desktop.widgets.dialogs import Form, read_asking, telling
+from ui.desktop.widgets.dialogs import Form, telling
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.desktop.widgets.grid_model import Role
 from ui.keeping.listings import CHANGED_MEANWHILE
@@ -102,8 +103,9 @@ class ListingGrid(EntryGrid):
         if at.isValid() and list(map(len, block)) == [1]:
             self.enter(at.row(), self.entries.key(at.column()), block[0][0])
             return
+        source = Pasted(text)
         with telling(self):
-            if read := read_asking(self, partial(read_listing, self._kind, Pasted(text))):
+            if read := read_waiting(self, source, partial(read_listing, self._kind, source)):
                 self._store([*self._rows, *read[0].value])
                 if read[0].warnings:
                     self.refused.emit("\n".join(read[0].warnings))

@@ -1,6 +1,7 @@
 """The frame of the two regulatory views: a list kept in the book, its terms, and the results."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -14,8 +15,8 @@ from storage.book.listings import OWN, drop_listing, save_listing
 from storage.files import read_listing, write_listing
 from storage.regulation import ILLUSTRATIVE, example_names
 from ui.desktop.desk import Desk
-from ui.desktop.studies.exporting import export_report
-from ui.desktop.studies.kept_view import KeptView
+from ui.desktop.panes.files import confirm_import, export_report, read_waiting, save_as
+from ui.desktop.panes.kept_view import KeptView
 from ui.desktop.studies.listing_grid import ListingGrid
 from ui.desktop.widgets.basics import (
     Chooser,
@@ -27,10 +28,9 @@ from ui.desktop.widgets.basics import (
     restyle,
     row,
     shrinking,
-    stack,
     tipped,
 )
-from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
+from ui.desktop.widgets.dialogs import file_to_open, telling
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.listings import change_listing, listing_named, origin
 from ui.reports.display import own_form
@@ -38,6 +38,7 @@ from ui.reports.listings import listing_table, typed_value
 from ui.reports.table import Table, trimmed
 
 _Kind = TypeVar("_Kind", bound=Listing)
+_Result = TypeVar("_Result")
 _SOURCES = {
     OWN: "This book",
     ILLUSTRATIVE: "Illustrative",
@@ -62,14 +63,18 @@ def typed_number(value: float) -> str:
     return own_form(trimmed(value, 6).replace(",", ""))
 
 
-class ListingView(KeptView, Generic[_Kind]):
-    """A subclass adds its tabs, works out its figures in `calculate`, and ends with `present`."""
+class ListingView(KeptView[_Result], Generic[_Kind, _Result]):
+    """A subclass adds its tabs, works on `listing`, and ends its `draw` with `present`."""
 
     def __init__(self, desk: Desk, kind: type[_Kind], terms: Mapping[str, Term], more: QWidget):
         super().__init__(desk)
         self._kind, self._terms, self.listing = kind, terms, kind()
         self.tables: Sequence[Table] = ()
-        self._opening, self._remark = 0, ""
+        self._remark = ""
+        # Why a term that is still in its field was not stored.
+        self._refusal: InputError | None = None
+        # What `listing` was last read for.
+        self._read_for: object = None
         sources = [(name, _SOURCES[name]) for name in (OWN, *example_names(kind))]
         self.source = Chooser(sources, "The book's own list, or an example to try", width=13)
         self.fields = {key: self._field(key, term) for key, term in terms.items()}
@@ -86,12 +91,11 @@ class ListingView(KeptView, Generic[_Kind]):
         head = row(self.source, *typed, None, more, self._list_menu(), report)
         self.lead = row(self.headline)
         self.lead.setStretch(0, 1)
-        stack(head, self.lead, self.tabs, self.banner, owner=self, margin=2)
+        self.lay_out(head, self.lead, self.tabs)
+        self._choose_source()
+        desk.opened.connect(self._choose_source)
         self.source.currentIndexChanged.connect(self.follow)
         self.rows.refused.connect(self._remark_on)
-
-    def calculate(self) -> None:
-        raise NotImplementedError
 
     def _field(self, key: str, term: Term) -> LineEdit:
         field = tipped(LineEdit(placeholderText=term.placeholder), term.tip)
@@ -100,7 +104,10 @@ class ListingView(KeptView, Generic[_Kind]):
         return field
 
     def _list_menu(self) -> QWidget:
-        made, menu = button("List", lambda: None), QMenu(self)
+        made, menu = (
+            button("List", lambda: None, "Add to the list, import it or export it"),
+            QMenu(self),
+        )
         action(menu, "Add a row…", self.rows.add)
         action(menu, "Import into this book…", self.open_file)
         action(menu, "Export…", self.save_file)
@@ -108,12 +115,23 @@ class ListingView(KeptView, Generic[_Kind]):
         made.setMenu(menu)
         return made
 
-    def refresh(self) -> None:
-        book, kind = self.desk.book, self._kind
-        if self._opening != self.desk.openings:
-            self._opening = self.desk.openings
-            self.source.choose(OWN if listing_named(book, kind, OWN).rows else ILLUSTRATIVE)
-        self.listing = listing_named(book, kind, self.source.value)
+    def _choose_source(self) -> None:
+        """Only a sample book starts on made-up rows."""
+        with suppress(InputError):
+            bare = self.desk.is_sample and not listing_named(self.desk.book, self._kind, OWN).rows
+            self.source.choose(ILLUSTRATIVE if bare else OWN)
+
+    def subject(self) -> object:
+        wanted = self.desk.openings, self.edition, self.source.value
+        if wanted != self._read_for:
+            self._read()
+            self._read_for, self._refusal = wanted, None
+        if self._refusal:
+            raise self._refusal.with_traceback(None)
+        return wanted, self.listing
+
+    def _read(self) -> None:
+        self.listing = listing_named(self.desk.book, self._kind, self.source.value)
         self._reset.setEnabled(self.source.value != OWN)
         self.origin.setText("".join(origin(self.source.value)))
         self.rows.show_listing(self.listing)
@@ -123,7 +141,12 @@ class ListingView(KeptView, Generic[_Kind]):
                 field.setText(self._terms[key].write(value) if value else "")
                 field.setCursorPosition(0)
                 restyle(field, "wrong", False)
-        self.calculate()
+        if not self.listing.rows:
+            self.tabs.setCurrentWidget(self.rows)
+
+    def _read_again(self) -> None:
+        self._read_for = None
+        self.follow()
 
     def present(
         self, headline: str, tables: Sequence[Table], notes: Sequence[str], error: object = ""
@@ -145,7 +168,7 @@ class ListingView(KeptView, Generic[_Kind]):
         self.desk.require_writable()
         change_listing(self.desk.book, self.source.value, self.listing, new)
         self.listing, self._remark = new, ""
-        self.follow()
+        self._read_again()
 
     def _enter(self, key: str) -> None:
         field = self.fields[key]
@@ -157,14 +180,14 @@ class ListingView(KeptView, Generic[_Kind]):
             self.change(**{key: typed_value(key, self._terms[key].read, text) if text else None})
         except InputError as error:
             restyle(field, "wrong", True)
-            self.fail(error)
+            self._refusal = error
+            self.follow()
 
     def open_file(self, path: Path | None = None) -> None:
-        """Nothing is stored until the user has seen what was read."""
         if not (path := path or file_to_open(self, "Import a list")):
             return
         with telling(self):
-            read = read_asking(self, partial(read_listing, self._kind, path))
+            read = read_waiting(self, path, partial(read_listing, self._kind, path))
             if read is None:
                 return
             rows, book, preview = read[0].value, self.desk.book, Grid()
@@ -177,23 +200,19 @@ class ListingView(KeptView, Generic[_Kind]):
                     own = listing_named(book, self._kind, OWN)
                     save_listing(book, own.but(rows=own.rows * (how.value == "add") + rows))
                 self.source.choose(OWN)
-                self.follow()
+                self._read_again()
 
-            form = Form(self, "Import a list", {"": preview, "Rows": how}, store, verb="Import")
-            form.banner.say(notes=read[0].warnings)
-            form.resize(860, 340)
-            form.ask()
+            confirm_import(self, "Import a list", preview, store, read[0].warnings, {"Rows": how})
 
     def save_file(self) -> None:
-        if path := file_to_save(self, "Export", self.rows.table.title):
-            with telling(self):
-                write_listing(path, self.listing)
+        listing = self.listing
+        save_as(self, "Export", self.rows.table.title, lambda path: write_listing(path, listing))
 
     def reset(self) -> None:
         with telling(self):
             self.desk.require_writable()
             drop_listing(self.desk.book, self._kind, self.source.value)
-            self.follow()
+            self._read_again()
 
     def export(self) -> None:
         export_report(self, self.tables[0].title if self.tables else "", self.tables)

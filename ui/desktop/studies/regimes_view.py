@@ -12,14 +12,12 @@ from models.studies import RegimeTerms
 from pricing.studies.daily_curves import par_instrument
 from pricing.studies.regimes import Regimes
 from storage.book.database import BookFile
-from storage.book.series import list_series, load_series
+from storage.book.series import Stored, list_series, load_series
 from ui.desktop.desk import Desk
-from ui.desktop.studies.exporting import export_report
+from ui.desktop.panes.files import export_report
 from ui.desktop.studies.study_view import StudyView
-from ui.desktop.widgets.basics import Chooser, button, label, row
+from ui.desktop.widgets.basics import Chooser, label, row
 from ui.desktop.widgets.dialogs import tell
-from ui.keeping.days import fill_sample_days
-from ui.keeping.quote_history import load_history
 from ui.reports.shorthand import parse_list, parse_number
 from ui.reports.studies.naming import group_title
 from ui.reports.studies.page import Page, report_tables
@@ -32,6 +30,7 @@ _CONSTRUCTIONS = [
     ("switch", "Funding, then basis"),
 ]
 _CHANGES = [("auto", "Usual changes"), ("differences", "Differences"), ("returns", "Returns")]
+_CRITERIA = [("aic", "AIC"), ("bic", "BIC"), ("aicc", "AICc")]
 
 
 class SeriesPicker(QWidget):
@@ -41,7 +40,8 @@ class SeriesPicker(QWidget):
 
     def __init__(self, title: str, blank: str = "") -> None:
         super().__init__()
-        self.group, self.item, self._blank = Chooser(width=14), Chooser(width=7), blank
+        self.group = Chooser(tip="A curve, an instrument, fixings or imported series", width=14)
+        self.item, self._blank = Chooser(tip="Its tenor or name", width=7), blank
         self._groups: Mapping[str, Sequence[str]] = {}
         row(label(title), self.group, self.item, owner=self)
         self.group.currentIndexChanged.connect(self._regroup)
@@ -79,7 +79,7 @@ class _Answer(NamedTuple):
     split: str
 
 
-class RegimesView(StudyView):
+class RegimesView(StudyView[_Answer]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, [(key, part.title) for key, part in PARTS.items()])
         self.series, self.against = SeriesPicker("Series"), SeriesPicker("With", "Related series")
@@ -91,7 +91,7 @@ class RegimesView(StudyView):
         self.changes = Chooser(
             _CHANGES, "Usually differences for rates, and returns for prices", 11
         )
-        self.criterion = Chooser([("aic", "AIC"), ("bic", "BIC"), ("aicc", "AICc")], width=4)
+        self.criterion = Chooser(_CRITERIA, "What picks the model: the lowest wins", width=4)
         tip = "Your own, for the basis and the par rate, such as -1.009 1.008"
         self.sensitivities = self.entry("", tip, 24, "From the curves")
         self._controls: dict[str, list[QWidget]] = {
@@ -102,12 +102,12 @@ class RegimesView(StudyView):
             "criterion": [self.criterion],
             "sensitivities": [label("Sensitivities"), self.sensitivities],
         }
-        self.runner = button("Run", self.run, "Read the history again, and work it out")
         curves = label("Curves"), self.currency, self.construction
-        buttons = self.runner, self.importer, self.exporter
+        buttons = self.importer, self.exporter
         self.lay_out(
             row(self.shown, self.source, label("Era from"), self.split, *curves, None, *buttons),
             row(*(widget for widgets in self._controls.values() for widget in widgets), None),
+            self.body,
         )
         for chooser in (self.currency, self.construction, self.tenor, self.changes, self.criterion):
             chooser.currentIndexChanged.connect(self.follow)
@@ -115,12 +115,7 @@ class RegimesView(StudyView):
             picker.picked.connect(self.follow)
         # What was last read from the book, with the study made of it.
         self._kept: tuple[object, Regimes] | None = None
-        self._stored = list_series(desk.book)
-        desk.days_changed.connect(self._read_stored)
-
-    def _read_stored(self) -> None:
-        self._stored = list_series(self.desk.book)
-        self.follow()
+        self._listed: tuple[object, list[Stored]] = None, []
 
     def terms(self) -> RegimeTerms:
         names = [picker.value for picker in (self.series, self.against) if picker.value]
@@ -133,13 +128,11 @@ class RegimesView(StudyView):
         return RegimeTerms.of(given | {key: getattr(self, key).value for key in choosers})
 
     def _data(self) -> object:
-        inputs = self.desk.inputs
-        return (
-            self.history_subject(),
-            self._stored,
-            inputs.fixings,
-            inputs.conventions,
-        )
+        desk, inputs = self.desk, self.desk.inputs
+        if self._listed[0] != (edition := (desk.openings, self.edition)):
+            self._listed = edition, list_series(desk.book)
+        held = self.history_subject(), self._listed[1]
+        return desk.openings, held, inputs.fixings, inputs.conventions
 
     def subject(self) -> object:
         reads = PARTS[self.shown.value].reads
@@ -148,21 +141,15 @@ class RegimesView(StudyView):
                 widget.setVisible(key in reads)
         return self.shown.value, self.terms(), self._data()
 
-    def run(self) -> None:
-        self._kept = None
-        super().run()
-
     def _study(self) -> Callable[[BookFile], Regimes]:
-        desk, terms, source, data = self.desk, self.terms(), self.source.value, self._data()
-        inputs, kept = desk.inputs, self._kept[1] if self._kept and self._kept[0] == data else None
+        inputs, terms, history = self.desk.inputs, self.terms(), self.history()
+        kept = self._kept[1] if self._kept and self._kept[0] == self._data() else None
 
         def study(book: BookFile) -> Regimes:
             if kept:
                 return _fitting(kept, terms)
-            if source == "snapshots":
-                fill_sample_days(book, desk.own_conventions)
-            history = load_history(book, source, inputs.conventions)
-            fresh = Regimes(history, inputs.conventions, terms, inputs.fixings, load_series(book))
+            stored = load_series(book)
+            fresh = Regimes(history(book), inputs.conventions, terms, inputs.fixings, stored)
             return _fitting(fresh, terms)
 
         return study
@@ -171,8 +158,7 @@ class RegimesView(StudyView):
         study, key, progress = self._study(), self.shown.value, self.desk.long_engine.progress
         return lambda book: _answer(study(book), key, progress)
 
-    def draw(self) -> None:
-        answer: _Answer = self.result
+    def draw(self, answer: _Answer) -> None:
         terms, self._kept = answer.study.terms, (self._data(), answer.study)
         self.series.offer(answer.groups, answer.main)
         self.against.offer(answer.groups)
@@ -184,19 +170,12 @@ class RegimesView(StudyView):
                 chooser.offer(choices or [value])
                 chooser.choose(value)
         self.split.setPlaceholderText(answer.split)
-        # The choices just filled in ask nothing new.
-        self.answered = self.history_subject(), self.subject()
+        self.count_as_answered()
         if isinstance(answer.page, InputError):
             self.fail(answer.page)
         else:
             self.show_page(answer.page)
             self.settle(notes=list(answer.page.table.notes))
-
-    def settle(self, error: object = "", notes: list[str] | None = None) -> None:
-        """Quotes that do not fit today leave the past as good as it was."""
-        super().settle(error, notes)
-        self.banner.say(error, notes or [])
-        self._dim(False)
 
     def export(self) -> None:
         """Every part is worked out first, and not only the one on show."""

@@ -1,19 +1,18 @@
 """Costa Rica's risk-adjusted open balance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from models.errors import InputError
 from models.repos import Repo, RepoList
 from pricing.regulatory.saar import OpenBalance, open_balance, underlying_factor, with_trade
 from storage.book.database import BookFile
 from storage.home import home
 from storage.regulation import RULES_FILE, load_regulation
 from ui.desktop.desk import Desk
-from ui.desktop.studies.kept_view import side_by_side
+from ui.desktop.panes.kept_view import side_by_side
 from ui.desktop.studies.listing_grid import RowFields
 from ui.desktop.studies.listing_view import ListingView, Term
 from ui.desktop.widgets.basics import button, label, row
@@ -50,7 +49,7 @@ _DRAWN = ("open_balance", "renewal", "concentration", "underlying", "saar", "lim
 _Outcome = tuple[OpenBalance, OpenBalance | None, list[Table]]
 
 
-class SaarView(ListingView[RepoList]):
+class SaarView(ListingView[RepoList, _Outcome]):
     def __init__(self, desk: Desk) -> None:
         more = button("Try a trade…", self.ask_trade, "The effect of one more trade, not stored")
         super().__init__(desk, RepoList, _TERMS, more)
@@ -73,18 +72,21 @@ class SaarView(ListingView[RepoList]):
         self.source.currentIndexChanged.connect(self.drop_trial)
         desk.opened.connect(self.drop_trial)
 
-    def calculate(self) -> None:
+    def subject(self) -> object:
+        return super().subject(), self.trial
+
+    def work(self) -> Callable[[BookFile], _Outcome]:
         repos, name, trial, rules = self.listing, self.source.value, self.trial, load_regulation()
         self.rows.choices = {"category": list(rules.underlying)}
         self.rules.show_table(saar.rules_table(rules))
 
-        def work(book: BookFile) -> _Outcome:
+        def outcome(book: BookFile) -> _Outcome:
             series = series_for(book, name)
             found = open_balance(repos, date.today(), series, rules)
             after = with_trade(found, trial, series) if trial else None
             return found, after, saar.saar_report(found, after)
 
-        self.ask(self.desk.on_book(work), self._show, long=True)
+        return outcome
 
     def change(self, **changes: Any) -> None:
         """A category that no table knows is refused where it is typed."""
@@ -93,12 +95,11 @@ class SaarView(ListingView[RepoList]):
             underlying_factor(trade, rules)
         super().change(**changes)
 
-    def fail(self, error: InputError) -> None:
-        self.wait()
+    def clear(self, why: str = "") -> None:
         self._fill([EMPTY] * 3)
-        self.present("No SAAR", [], [], error)
+        self.headline.setText(why or "No SAAR")
 
-    def _show(self, outcome: _Outcome) -> None:
+    def draw(self, outcome: _Outcome) -> None:
         found, after, tables = outcome
         shown = after or found
         first = saar.effect_table(found, after) if after else saar.saar_table(found)

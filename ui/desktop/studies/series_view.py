@@ -1,32 +1,44 @@
 """The dated series that the book keeps: prices, yields, indices and past quotes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from models.errors import InputError
+from pricing.dates.days import day_number
 from pricing.regulatory.references import Series
 from storage.book.database import BookFile
 from storage.book.series import Stored, delete_series, list_series, load_series, save_series
 from storage.files import Pasted, Source, read_history, renamed, write_history
 from storage.regulation import ILLUSTRATIVE, example_series
 from ui.desktop.desk import Desk
-from ui.desktop.studies.dated_chart import DatedChart
-from ui.desktop.studies.exporting import export_report
-from ui.desktop.studies.kept_view import KeptView, line_of, side_by_side
-from ui.desktop.widgets.basics import CheckBox, LineEdit, action, button, row, stack, tipped
-from ui.desktop.widgets.dialogs import Form, file_to_open, file_to_save, read_asking, telling
+from ui.desktop.panes.files import confirm_import, export_report, read_waiting, save_as
+from ui.desktop.panes.kept_view import KeptView, side_by_side
+from ui.desktop.widgets.basics import CheckBox, LineEdit, action, button, row, tipped
+from ui.desktop.widgets.chart import DatedChart, Line
+from ui.desktop.widgets.dialogs import Form, file_to_open, telling
 from ui.desktop.widgets.grid import Grid
 from ui.reports.series import series_table, summaries, values_table
 from ui.reports.table import EMPTY
 
 _MOST_DRAWN = 8
 _EXAMPLES = "This book has no series yet. These are illustrative: import a file to keep your own."
+_NONE = (
+    "This book has no series yet. Import a file of prices, yields or indices, or paste them here."
+)
 
 
-class SeriesView(KeptView):
+def _line(name: str, values: Mapping[date, float]) -> Line:
+    days = np.array([day_number(day) for day in values], dtype=float)
+    # A lone value draws no line, so it is marked.
+    return Line(name, days, np.array(list(values.values())), [0] if len(values) == 1 else [])
+
+
+class SeriesView(KeptView[tuple[list[Stored], bool]]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.grid, self.chart = Grid(by_rows=True), DatedChart()
@@ -41,37 +53,42 @@ class SeriesView(KeptView):
             None,
             button("Report…", self.export, "The list, and the values of the chosen series"),
         )
-        body = side_by_side(self.grid, self.chart)
-        stack(head, body, self.banner, owner=self, margin=2).setStretch(1, 1)
+        self.lay_out(head, side_by_side(self.grid, self.chart))
         action(self.grid, "Paste", self.paste, QKeySequence.StandardKey.Paste)
         action(self.grid, "Delete…", self.remove, QKeySequence.StandardKey.Delete)
         self.grid.selectionModel().selectionChanged.connect(self._draw)
 
-    def refresh(self) -> None:
-        def work(book: BookFile) -> tuple[list[Stored], bool]:
-            own = list_series(book)
-            return own or summaries(example_series(ILLUSTRATIVE), "Illustrative"), bool(own)
+    def subject(self) -> object:
+        return self.edition
 
-        self.ask(self.desk.on_book(work), self._show, long=True)
+    def work(self) -> Callable[[BookFile], tuple[list[Stored], bool]]:
+        is_sample = self.desk.is_sample
 
-    def _show(self, outcome: tuple[list[Stored], bool]) -> None:
-        if outcome[0] != self._stored:
+        def listed(book: BookFile) -> tuple[list[Stored], bool]:
+            if (own := list_series(book)) or not is_sample:
+                return own, True
+            return summaries(example_series(ILLUSTRATIVE), "Illustrative"), False
+
+        return listed
+
+    def draw(self, result: tuple[list[Stored], bool]) -> None:
+        if result[0] != self._stored:
             self.grid.clearSelection()
-        self._stored, self._is_own = outcome
+        (self._stored, self._is_own), self.grid.empty = result, _NONE
         self.grid.show_table(series_table(self._stored))
         self.settle(notes=[] if self._is_own else [_EXAMPLES])
         self._draw()
 
-    def fail(self, error: InputError) -> None:
-        self._stored = ()
+    def clear(self, why: str = "") -> None:
+        self._stored, self.grid.empty = (), why
         self.grid.show_table(EMPTY)
-        self.settle(error)
+        self.chart.hide()
 
     def _chosen(self) -> list[str]:
         return [self._stored[line].name for line in self.grid.selected()[0]]
 
     def _loaded(self, names: Sequence[str]) -> Series:
-        if self._is_own:
+        if names and self._is_own:
             return load_series(self.desk.book, names)
         return {name: example_series(ILLUSTRATIVE)[name] for name in names}
 
@@ -79,8 +96,9 @@ class SeriesView(KeptView):
         chosen = self._chosen()
         self.delete.setEnabled(self._is_own and bool(chosen))
         names = chosen[:_MOST_DRAWN] or [each.name for each in self._stored[:1]]
+        self.chart.setVisible(bool(names))
         try:
-            lines = [line_of(*each) for each in self._loaded(names).items()]
+            lines = [_line(*each) for each in self._loaded(names).items()]
         except InputError as error:
             self.banner.say(error)
         else:
@@ -94,9 +112,8 @@ class SeriesView(KeptView):
         self._import(Pasted(QGuiApplication.clipboard().text()), "Pasted")
 
     def _import(self, source: Source, origin: str) -> None:
-        """Nothing is stored until the user has seen what was read."""
         with telling(self):
-            if not (read := read_asking(self, partial(read_history, source))):
+            if not (read := read_waiting(self, source, partial(read_history, source))):
                 return
             series, preview, name = read[0].value, Grid(), LineEdit()
             replace = CheckBox("Drop what the book holds of these series")
@@ -117,13 +134,10 @@ class SeriesView(KeptView):
                 self.desk.days_changed.emit()
 
             tip = "For a file's one series, or to go before each of many: CMT makes CMT 5 Yr"
-            fields = {"": preview, "Name": tipped(name, tip), "Replace": replace}
-            form = Form(self, "Import series", fields, store, verb="Import")
             name.textChanged.connect(show)
             show()
-            form.banner.say(notes=read[0].warnings)
-            form.resize(680, 360)
-            form.ask()
+            fields = {"Name": tipped(name, tip), "Replace": replace}
+            confirm_import(self, "Import series", preview, store, read[0].warnings, fields)
 
     def remove(self) -> None:
         names = self._chosen()
@@ -139,10 +153,9 @@ class SeriesView(KeptView):
             Form(self, "Delete series", {}, submit, about, "Remove").ask()
 
     def save_file(self) -> None:
-        if path := file_to_save(self, "Export series", "series"):
-            with telling(self):
-                names = self._chosen() or [each.name for each in self._stored]
-                write_history(path, self._loaded(names))
+        with telling(self):
+            series = self._loaded(self._chosen() or [each.name for each in self._stored])
+            save_as(self, "Export series", "series", lambda path: write_history(path, series))
 
     def export(self) -> None:
         with telling(self):

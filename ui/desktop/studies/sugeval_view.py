@@ -1,5 +1,6 @@
 """Costa Rica's regulatory VaR."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from models.errors import InputError
@@ -10,8 +11,8 @@ from pricing.regulatory.var import RegulatoryVar, regulatory_var
 from storage.book.database import BookFile
 from storage.regulation import load_regulation
 from ui.desktop.desk import Desk
+from ui.desktop.panes.kept_view import side_by_side
 from ui.desktop.studies.fill_tabs import FillsTab, PricesTab
-from ui.desktop.studies.kept_view import side_by_side
 from ui.desktop.studies.listing_view import ListingView, Term, typed_number
 from ui.desktop.widgets.basics import Chooser, LineEdit, button, tipped
 from ui.desktop.widgets.chart import BarChart
@@ -27,7 +28,13 @@ _TERMS = {
     "date": Term("Date", "Left empty, the last day with a price", 10, placeholder="Latest"),
     "window": Term("Prices", "How many prices of each position", 4, parse_number),
     "horizon": Term("Horizon", "In trading days", 3, parse_number),
-    "confidence": Term("Confidence, %", "", 4, parse_number, write=typed_number),
+    "confidence": Term(
+        "Confidence, %",
+        "The share of scenarios that lose less",
+        4,
+        parse_number,
+        write=typed_number,
+    ),
 }
 _CALENDARS = [
     ("auto", "The exchange's, if any position names a curve or an index"),
@@ -47,7 +54,10 @@ class _Outcome(NamedTuple):
     error: str
 
 
-class SugevalView(ListingView[Portfolio]):
+_NOTHING = _Outcome(None, None, VarTables(), "")
+
+
+class SugevalView(ListingView[Portfolio, _Outcome]):
     def __init__(self, desk: Desk) -> None:
         more = button("Settings…", self.ask_settings, "Calendar, fills and buying rates")
         super().__init__(desk, Portfolio, _TERMS, more)
@@ -61,10 +71,12 @@ class SugevalView(ListingView[Portfolio]):
         self.outputs += [self.parts, self.scenarios, self.histogram]
         self.outputs += [self.prices.grid, self.prices.chart, self.fills.grid, self.fills.chart]
 
-    def calculate(self) -> None:
+    def work(self) -> Callable[[BookFile], _Outcome]:
         portfolio, name, progress = self.listing, self.source.value, self.desk.long_engine.progress
 
-        def work(book: BookFile) -> _Outcome:
+        def outcome(book: BookFile) -> _Outcome:
+            if not portfolio.rows:
+                return _NOTHING
             series = series_for(book, name)
             histories = fill_histories(portfolio, series, load_regulation(), progress)
             try:
@@ -73,18 +85,19 @@ class SugevalView(ListingView[Portfolio]):
                 return _Outcome(histories, None, var_tables(histories, None), str(error))
             return _Outcome(histories, found, var_tables(histories, found), "")
 
-        if portfolio.rows:
-            self.ask(self.desk.on_book(work), self._show, long=True)
-        else:
-            self.tabs.setCurrentWidget(self.rows)
-            self._show(_Outcome(None, None, VarTables(), ""))
+        return outcome
 
-    def fail(self, error: InputError) -> None:
-        self.wait()
-        self._show(_Outcome(None, None, VarTables(), str(error)))
+    def clear(self, why: str = "") -> None:
+        self._fill(_NOTHING)
+        self.headline.setText(why or _headline(None))
 
-    def _show(self, outcome: _Outcome) -> None:
-        histories, found, tables, error = outcome
+    def draw(self, outcome: _Outcome) -> None:
+        self._fill(outcome)
+        found, notes = outcome.found, var_notes(outcome.found) if outcome.found else []
+        self.present(_headline(found), outcome.tables.report, notes, outcome.error)
+
+    def _fill(self, outcome: _Outcome) -> None:
+        histories, found, tables, _ = outcome
         self.parts.show_table(tables.contributions)
         self.scenarios.show_table(tables.scenarios)
         self.prices.show_prices(histories, tables.prices)
@@ -92,7 +105,6 @@ class SugevalView(ListingView[Portfolio]):
         self.histogram.setVisible(found is not None)
         if found:
             self._draw(found, tables)
-        self.present(_headline(found), tables.report, var_notes(found) if found else [], error)
 
     def _draw(self, found: RegulatoryVar, tables: VarTables) -> None:
         lows, counts = (tables.histogram[key].values for key in ("from", "scenarios"))

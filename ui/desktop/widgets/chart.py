@@ -7,16 +7,17 @@ from html import escape
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from pricing.arrays import Floats
 from pricing.dates.days import to_date
 from ui.desktop.theme import colour, series_colour
-from ui.desktop.widgets.basics import label, shrinking, stack
+from ui.desktop.widgets.basics import label, plain_tip, shrinking, stack
+from ui.desktop.widgets.chart_axes import Dates, Names, Numbers
 from ui.reports import display
-from ui.reports.table import number
+from ui.reports.table import Table, number
 
 # Lines differ by dash and marker as well as by hue.
 _DASHES = (
@@ -27,6 +28,9 @@ _DASHES = (
 )
 _MARKERS = ("o", "s", "t", "d", "t1", "p", "x")
 YEAR = 365.25
+_UNBROKEN = str.maketrans({"-": "&#8209;", " ": "&nbsp;"})
+# A longer line is many times quicker to paint in segments than as one path.
+_MOST_IN_ONE_PATH = 200
 
 
 @dataclass(frozen=True)
@@ -36,27 +40,18 @@ class Line:
     values: Floats
     # Which points are marked as nodes.
     marked: Sequence[int] = ()
-
-
-class _Numbers(pg.AxisItem):
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        size, suffix = next(
-            each
-            for each in ((1e9, "bn"), (1e6, "mm"), (1e3, "k"), (1, ""))
-            if spacing >= each[0] / 2 or each[0] == 1
-        )
-        return [
-            display.own_form(f"{value / size:,.6g}{suffix}") if abs(value) > spacing / 1e6 else "0"
-            for value in values
-        ]
+    # Or the places and values of points that stand apart, such as those it was fitted to.
+    points: tuple[Floats, Floats] | None = None
 
 
 class _Chart(QWidget):
-    def __init__(self, **axes: pg.AxisItem) -> None:
+    def __init__(self, bottom: pg.AxisItem) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         # The stock menu offers an export that raises.
-        self.view = pg.PlotWidget(enableMenu=False, axisItems={"left": _Numbers("left"), **axes})
+        self.view = pg.PlotWidget(
+            enableMenu=False, axisItems={"left": Numbers("left"), "bottom": bottom}
+        )
         self.plot = self.view.getPlotItem()
         self.plot.hideButtons()
         self.view.setMinimumSize(160, 90)
@@ -77,6 +72,15 @@ class _Chart(QWidget):
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange and hasattr(self, "readout"):
             self._paint_frame()
+            self._draw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._draw()
+
+    def _draw(self) -> None:
+        """Draws what was last given, for this theme and size."""
+        raise NotImplementedError
 
     def set_stale(self, stale: bool) -> None:
         self.plot.vb.childGroup.setOpacity(0.35 if stale else 1.0)
@@ -91,8 +95,8 @@ class _Chart(QWidget):
 class LineChart(_Chart):
     """Lines over years from a day, with a legend and a crosshair."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, axis: type[pg.AxisItem] = Numbers) -> None:
+        super().__init__(axis("bottom"))
         self.plot.showGrid(x=True, y=True, alpha=0.35)
         # Above the plot, where it covers no line.
         self.legend = pg.LegendItem(verSpacing=-8, horSpacing=2, labelTextSize="8pt")
@@ -105,7 +109,7 @@ class LineChart(_Chart):
         self.lines: Sequence[Line] = ()
         self._items: list[tuple[pg.PlotCurveItem, pg.ScatterPlotItem]] = []
         self._look: object = None
-        self._origin, self._decimals, self._unit = 0, 0, YEAR
+        self._origin, self._decimals, self._unit, self._caption = 0, 0, YEAR, ""
         self.view.scene().sigMouseClicked.connect(
             lambda event: event.double() and self.plot.enableAutoRange()
         )
@@ -119,26 +123,37 @@ class LineChart(_Chart):
         unit: float = YEAR,
     ) -> None:
         self.lines, self._origin, self._decimals, self._unit = lines, origin, decimals, unit
-        if (look := ([line.name for line in lines], colour("text").name(), caption)) != self._look:
-            self._look = look
-            self._rebuild()
-        for line, (curve, nodes) in zip(lines, self._items, strict=True):
-            x, marked = (line.days - origin) / unit, list(line.marked)
-            curve.setData(x, line.values, connect="finite")
-            nodes.setData(x[marked], line.values[marked])
+        self._caption = caption
         self.readout.setText(caption)
-        self.set_stale(False)
+        self.readout.setToolTip(plain_tip(caption))
+        self._draw()
 
-    def _rebuild(self) -> None:
+    def clear(self) -> None:
+        self.show_lines([], 0, "")
+
+    def _draw(self) -> None:
+        names = [display.shown(line.name) for line in self.lines]
+        widest = max(map(self.fontMetrics().horizontalAdvance, names), default=0)
+        columns = max(min((self.width() - 30) // (widest + 36), len(names)), 1)
+        if (look := (names, columns, colour("text").name(), self._caption)) != self._look:
+            self._look = look
+            self._rebuild(names, columns)
+        for line, (curve, nodes) in zip(self.lines, self._items, strict=True):
+            marked = list(line.marked)
+            places, values = line.points or (line.days[marked], line.values[marked])
+            curve.setSegmentedLineMode("on" if len(line.days) > _MOST_IN_ONE_PATH else "auto")
+            curve.setData((line.days - self._origin) / self._unit, line.values, connect="finite")
+            nodes.setData((places - self._origin) / self._unit, values)
+
+    def _rebuild(self, names: Sequence[str], columns: int) -> None:
         for item in (item for pair in self._items for item in pair):
             self.plot.removeItem(item)
         self.legend.clear()
         self.legend.setLabelTextColor(colour("text"))
-        longest = max((len(display.shown(line.name)) for line in self.lines), default=1)
-        self.legend.setColumnCount(max(self.width() // (34 + 6 * longest), 1))
+        self.legend.setColumnCount(columns)
         self._cross.setPen(colour("dim"))
         self._items = []
-        for order, line in enumerate(self.lines):
+        for order, name in enumerate(names):
             ink = series_colour(order)
             curve = pg.PlotCurveItem(
                 pen=pg.mkPen(ink, width=1.5, style=_DASHES[order % len(_DASHES)]), antialias=True
@@ -148,45 +163,52 @@ class LineChart(_Chart):
             )
             self.plot.addItem(curve)
             self.plot.addItem(nodes)
-            self.legend.addItem(curve, escape(display.shown(line.name)))
+            self.legend.addItem(curve, escape(name))
             self._items.append((curve, nodes))
-        rows = -(-len(self.lines) // self.legend.columnCount)
+        rows = -(-len(names) // columns)
         self.plot.layout.setRowFixedHeight(0, 14 * rows + 6)
         self.plot.enableAutoRange()
 
-    def point_at(self, x: float) -> None:
+    def _place(self, x: float) -> tuple[float, str]:
+        """A point of the axis as the lines hold it, and in words."""
         day = round(self._origin + x * self._unit)
-        near = [
-            line for line in self.lines if len(line.days) and line.days[0] <= day <= line.days[-1]
-        ]
+        return day, str(to_date(day))
+
+    def point_at(self, x: float) -> None:
+        at = self._origin + x * self._unit
+        spans = ((line, line.days) for line in self.lines if len(line.days))
+        near = [line for line, days in spans if days[0] <= at <= days[-1]]
         self._cross.setVisible(bool(near))
         if near:
             self._cross.setPos(x)
-            levels = {line.name: float(np.interp(day, line.days, line.values)) for line in near}
-            values = (
-                f"{display.shown(name)} {number(level, self._decimals)}"
-                for name, level in levels.items()
+            at, place = self._place(x)
+            levels = (float(np.interp(at, line.days, line.values)) for line in near)
+            # Two spaces part the names from the figures, so that each name is translated alone.
+            named = (
+                f"{line.name}  {number(level, self._decimals)}"
+                for line, level in zip(near, levels, strict=True)
             )
-            self.readout.setText(f"{to_date(day)}   {'   '.join(values)}")
+            self.readout.setText("    ".join([place, *named]))
 
 
-class _Names(pg.AxisItem):
-    """A name under every bar, upright so that they all fit."""
+class DatedChart(LineChart):
+    """Lines over dates."""
 
     def __init__(self) -> None:
-        super().__init__("bottom")
-        self.names: Sequence[str] = ()
-        self.setTicks([[]])
+        super().__init__(Dates)
 
-    def paint(self, painter: QPainter, *_: object) -> None:
-        (low, high), width, line = self.range, self.width(), painter.fontMetrics().height()
-        every = int(0.8 * line * (high - low) / max(width, 1)) + 1
-        painter.setPen(colour("dim"))
-        painter.rotate(-90)
-        for place in range(0, len(self.names), every):
-            middle = (place - low) / (high - low) * width
-            box = QRectF(-self.height(), middle - line / 2, self.height() - 3, line)
-            painter.drawText(box, Qt.AlignmentFlag.AlignRight, self.names[place])
+    def show_dated(self, lines: Sequence[Line], caption: str, decimals: int = 4) -> None:
+        self.show_lines(lines, 0, caption, decimals, unit=1)
+
+
+class LevelChart(LineChart):
+    """Lines over a level, such as a strike or a fixing, which their `days` hold."""
+
+    def show_levels(self, lines: Sequence[Line], caption: str, decimals: int = 2) -> None:
+        self.show_lines(lines, 0, caption, decimals, unit=1)
+
+    def _place(self, x: float) -> tuple[float, str]:
+        return x, number(x, 2)
 
 
 class BarChart(_Chart):
@@ -195,17 +217,21 @@ class BarChart(_Chart):
     picked = Signal(int)
     # Among many bars, those under this share of the tallest only crowd the rest.
     _MANY, _SLIGHT = 30, 0.02
+    # Fewer bars than this grow no wider.
+    _FEWEST = 6
 
     def __init__(self) -> None:
-        self._names = _Names()
-        super().__init__(bottom=self._names)
+        self._names = Names()
+        super().__init__(self._names)
         self.plot.showGrid(y=True, alpha=0.35)
         self.plot.setMouseEnabled(x=False, y=False)
         self._key = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.box.insertWidget(0, self._key)
         self._bars = pg.BarGraphItem(x=[], height=[], width=0.8, pen=pg.mkPen(None))
         self.plot.addItem(self._bars)
+        # The read-out of each bar drawn, by its row.
         self._texts: dict[int, str] = {}
+        self._groups: list[str] = []
         self.view.scene().sigMouseClicked.connect(self._clicked)
 
     def show_bars(
@@ -214,28 +240,35 @@ class BarChart(_Chart):
         floor = self._SLIGHT * np.abs(values).max() if len(values) > self._MANY else 0
         shown = np.flatnonzero(np.abs(values) >= floor).tolist()
         self._texts = {
-            i: f"{groups[i]} {names[i]}   {number(values[i], 0 if abs(values[i]) > 1e3 else 2)}"
+            i: f"{groups[i]}  {names[i]}    {number(values[i], 0 if abs(values[i]) > 1e3 else 2)}"
             for i in shown
         }
-        inks = {g: series_colour(n) for n, g in enumerate(dict.fromkeys(groups[i] for i in shown))}
-        self._bars.setOpts(
-            x=np.arange(len(shown)), height=values[shown], brushes=[inks[groups[i]] for i in shown]
-        )
-        self.plot.setXRange(-0.6, max(len(shown), 6) - 0.4, padding=0)
+        self._groups = [groups[i] for i in shown]
+        self._bars.setOpts(x=np.arange(len(shown)), height=values[shown], brushes=None)
+        self.plot.setXRange(-0.6, max(len(shown), self._FEWEST) - 0.4, padding=0)
         # A date is named by its year and month.
         self._names.names = [
             re.sub(r"^\d\d(\d\d-\d\d)-\d\d$", r"\1", display.shown(names[i])) for i in shown
         ]
-        self._names.setHeight(
-            max(map(self.fontMetrics().horizontalAdvance, self._names.names), default=0) + 6
-        )
-        self._names.update()
-        words = {g: escape(display.shown(g)).replace("-", "&#8209;") for g in inks}
-        swatches = (f"<span style='color:{inks[g].name()}'>■</span>&nbsp;{words[g]}" for g in inks)
-        self._key.setText("&nbsp; ".join(swatches))
         hidden = f". Under {self._SLIGHT:.0%}: not drawn" * (len(shown) < len(values))
         self.readout.setText(caption + hidden)
-        self.set_stale(False)
+        self.readout.setToolTip(plain_tip(caption + hidden))
+        self._draw()
+
+    def show_column(self, table: Table, key: str) -> None:
+        """A table's column as bars, named by its first."""
+        across, bars = table.columns[0], table[key]
+        names = [across.text(at) for at in range(len(table))]
+        self.show_bars([bars.header] * len(names), names, bars.values, across.header)
+
+    def _draw(self) -> None:
+        inks = {group: series_colour(n) for n, group in enumerate(dict.fromkeys(self._groups))}
+        self._bars.setOpts(brushes=[inks[group] for group in self._groups])
+        across = (self.width() - 50) / max(len(self._groups), self._FEWEST)
+        self._names.fit(self.fontMetrics(), across, self.height() // 3)
+        words = {g: escape(display.shown(g)).translate(_UNBROKEN) for g in inks}
+        swatches = (f"<span style='color:{inks[g].name()}'>■</span>&nbsp;{words[g]}" for g in inks)
+        self._key.setText("&nbsp; ".join(swatches))
 
     def _at(self, x: float) -> int | None:
         return list(self._texts)[round(x)] if 0 <= round(x) < len(self._texts) else None

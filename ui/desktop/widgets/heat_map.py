@@ -46,7 +46,6 @@ class HeatMap(QWidget):
         self._decimals = int(np.clip(2 - np.floor(np.log10(largest or 1)), 0, 6))
         self._decimals += 100 <= largest < 1000
         self._point_at(None)
-        self.set_stale(False)
 
     def set_stale(self, stale: bool) -> None:
         self._stale = stale
