@@ -1,13 +1,13 @@
 """Cash flows before discounting: what a pricer makes of a batch of like trades."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from models.errors import InputError, MissingFixingError
-from pricing.arrays import Floats, Ints, Mask
+from pricing.arrays import Floats, Ints, Mask, take
 from pricing.dates.days import Days, to_date
 from pricing.terms import Terms
 
@@ -106,3 +106,22 @@ class RefusedError(Exception):
     def __init__(self, errors: dict[int, InputError]) -> None:
         super().__init__()
         self.errors = errors
+
+
+def kept(flows: Flows, chosen: Mask) -> Flows:
+    """Some of the flows, with their terms and remarks."""
+    if chosen.all():
+        return flows
+    place = np.cumsum(chosen) - 1
+    return replace(
+        take(flows, chosen),
+        projected=tuple(each.where(chosen[each.row]).on_rows(place) for each in flows.projected),
+        link=None if flows.link is None else flows.link.where(chosen).on_rows(place),
+        remarks=moved(flows.remarks, np.where(chosen, place, -1)),
+    )
+
+
+def moved(remarks: Iterable[Remark], place: Ints) -> tuple[Remark, ...]:
+    """The remarks with row i renamed `place[i]`, and left out where that is −1."""
+    found = ((remark, place[remark.row] >= 0) for remark in remarks)
+    return tuple(r._replace(row=place[r.row[here]], day=r.day[here]) for r, here in found)

@@ -10,7 +10,7 @@ from pricing.arrays import Mask, take
 from pricing.context import Context
 from pricing.dates.days import Days, day_number
 from pricing.dates.schedules import Schedule
-from pricing.linear.flows import Flows, Remark
+from pricing.linear.flows import Flows, Remark, moved
 from pricing.linear.fx import convert
 from pricing.linear.legs import PERCENT, Leg, Periods
 from pricing.terms import Terms
@@ -51,7 +51,7 @@ class Notionals:
 
     def _converted(
         self, leg: Leg, periods: Periods
-    ) -> Iterator[tuple[Periods, Terms | None, list[Remark]]]:
+    ) -> Iterator[tuple[Periods, Terms | None, Sequence[Remark]]]:
         if not len(periods.trade):
             return
         if leg.currency == self.currency:
@@ -70,7 +70,7 @@ class Notionals:
 
     def _at_market(
         self, leg: Leg, periods: Periods, days: Days
-    ) -> Iterator[tuple[Periods, Terms | None, list[Remark]]]:
+    ) -> Iterator[tuple[Periods, Terms | None, Sequence[Remark]]]:
         path = self.context.path(self.currency, leg.currency)
         resets = bool(leg.terms.resets)
         lag, advice = (
@@ -84,12 +84,10 @@ class Notionals:
             its = take(periods, link.row)
             place = np.full(len(days), -1)
             place[link.row] = np.arange(len(link))
-            here = [(remark, place[remark.row] >= 0) for remark in remarks]
-            moved = [r._replace(row=place[r.row[kept]], day=r.day[kept]) for r, kept in here]
             yield (
                 replace(its, notional=its.notional * link.amount),
                 link if link.spots else None,
-                moved,
+                moved(remarks, place),
             )
 
 

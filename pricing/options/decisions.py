@@ -80,7 +80,7 @@ def decided(
         terms["outcome_date"] = day
     if isinstance(trade, BoughtOption) and outcome != "lapsed":
         if trade.delivery == "physical":
-            terms["fx"] = _contract_fx(trade, market)
+            terms["fx"] = _contract_fx(trade, market, day)
         else:
             terms["cash_amount"] = cash_due(trade, market, outcome, day) if cash is None else cash
     if cash is not None and "cash_amount" not in terms:
@@ -88,8 +88,13 @@ def decided(
     return trade.but(**terms)
 
 
-def _contract_fx(option: BoughtOption, market: Market) -> float | None:
-    fx = pin_swap(market, underlying(market.context, [option]).swaps[0]).fx
+def _contract_fx(option: BoughtOption, market: Market, day: date) -> float | None:
+    """That of the day on which the swap is entered."""
+    under = underlying(market.context, [option])
+    if under.legs[0].currency == under.legs[1].currency:
+        return None
+    start = under.exercises.start[under.exercises.notice == day_number(day)][0]
+    fx = pin_swap(market, under.swaps[0].but(start=to_date(start))).fx
     return fx and round(fx, 6)
 
 
@@ -109,7 +114,8 @@ def cash_due(option: BoughtOption, market: Market, outcome: str, day: date) -> f
         flows = cash_flows([bought], market, with_paid=False)
         amount = flows.amount[flows.leg == single.right].sum()
     else:
-        flows = cash_flows([under.swaps[0].but(side="pay")], market, with_paid=False)
+        fx = _contract_fx(single, market, day) if single.style == "bermudan" else None
+        flows = cash_flows([under.swaps[0].but(side="pay", fx=fx)], market, with_paid=False)
         value = flows.value[(flows.start >= start) | (start == under.deal.start[0])].sum()
         discount = np.exp(market.log_discount(under.curve, np.array([start]))[0])
         amount = max(single.way * value, 0) / discount

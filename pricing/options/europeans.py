@@ -11,7 +11,7 @@ from pricing.arrays import Floats, ragged
 from pricing.linear.flows import Remark
 from pricing.options.formulas import option_value
 from pricing.options.smiles import Smile, stated_smile, swaption_smile
-from pricing.options.underlyings import Entered, Underlying
+from pricing.options.underlyings import Entered, Underlying, to_the_end
 from pricing.terms import Payoff
 
 _MONTH = 365.25 / 12
@@ -31,7 +31,7 @@ class Europeans:
     def payoff(self, function: Callable[..., Any], *parameters: Floats) -> Payoff:
         """Of `function(vol, shift, value, annuity, strike, root_time, *parameters)`."""
         swaps, exercises = self.swaps, self.swaps.exercises
-        inputs = swaps.to_the_end(swaps.value), swaps.to_the_end(swaps.annuity)
+        inputs = swaps.whole, to_the_end(exercises, swaps.annuity)
         root_time = np.sqrt(np.maximum(self.under.context.years_to(exercises.notice), 0))
         strike = self.under.strikes[exercises.trade]
         return self.smile.payoff(function, inputs, (strike, root_time, *parameters))

@@ -15,14 +15,13 @@ from pricing.context import Context
 from pricing.dates.days import Days, to_date
 from pricing.dates.schedules import Rolling
 from pricing.linear.discounting import require_spots
-from pricing.linear.flows import Deal, Flows, RefusedError, Remark
+from pricing.linear.flows import Deal, Flows, RefusedError, Remark, moved
 from pricing.linear.forwards import forward_deal, forward_shape, value_days
 from pricing.linear.fx import at_forward, convert
 from pricing.options.exercises import Exercises, expiry_days, standing
 from pricing.options.formulas import option_value
 from pricing.options.premiums import premium_flows
 from pricing.options.smiles import Smile, fx_smile, stated_smile
-from pricing.options.underlyings import moved
 from pricing.terms import Terms
 
 

@@ -30,7 +30,7 @@ from pricing.options.exercises import standing
 from pricing.options.fx_options import black, fx_rates, fx_terms, smile_of
 from pricing.options.hull_white import short_rate_vols
 from pricing.options.smiles import vol_at
-from pricing.options.underlyings import entered, underlying
+from pricing.options.underlyings import entered, to_the_end, underlying
 from pricing.terms import Terms
 from pricing.valuation import Valuation, once
 
@@ -92,9 +92,8 @@ def _swap_dates(trade: Any, market: Market) -> list[Dates]:
     options = europeans(under, entered(under, live))
     swaps, unit, normal = options.swaps, under.legs[0].unit, bool(np.isinf(options.smile.shift[0]))
     exercises, way = swaps.exercises, np.full(live.sum(), float(trade.way))
-    payer, annuity = (
-        market.evaluate(swaps.to_the_end(terms), len(way)) for terms in (swaps.value, swaps.annuity)
-    )
+    payer = market.evaluate(swaps.whole, len(way))
+    annuity = market.evaluate(to_the_end(exercises, swaps.annuity), len(way))
     rate = forward_rate(payer, annuity, under.strikes[0])
     value = market.cases(options.payoff(physical, way))
     if getattr(trade, "delivery", "") == "cash":

@@ -11,14 +11,14 @@ from pricing.arrays import Ints, Mask, take
 from pricing.context import Context
 from pricing.dates.days import TABLE_DAYS, Days, day_number
 from pricing.dates.schedules import make_schedule
-from pricing.linear.flows import Deal, Flows, RefusedError, Remark
+from pricing.linear.flows import Deal, Flows, RefusedError, Remark, kept, moved
 from pricing.linear.legs import BASIS_POINT, Periods
 from pricing.linear.swaps import leg_periods, swap_lives, swap_spot
 from pricing.options.bermudans import bermudans
 from pricing.options.europeans import cash_periods, europeans, par_yield, physical
 from pricing.options.exercises import Standing, standing
 from pricing.options.premiums import premium_flows, running_flows
-from pricing.options.underlyings import Underlying, entered, kept, moved, option_shape, underlying
+from pricing.options.underlyings import Underlying, entered, option_shape, underlying
 from pricing.terms import Model, Terms
 
 

@@ -11,12 +11,13 @@ from models.errors import InputError
 from models.exercisable import OnSwap
 from models.swaps import Swap
 from models.swaptions import CallableSwap
-from pricing.arrays import Floats, Ints, Mask, ragged, take
+from pricing.arrays import Floats, Mask, ragged, take
 from pricing.context import Context
 from pricing.curves.recipes import Curve, discount_curve
 from pricing.dates.days import TABLE_DAYS, Days, to_date
 from pricing.linear.discounting import Discounting
-from pricing.linear.flows import Deal, Flows, RefusedError, Remark
+from pricing.linear.flows import Deal, RefusedError, Remark, kept
+from pricing.linear.fx import convert
 from pricing.linear.legs import BASIS_POINT, Leg
 from pricing.linear.swaps import swap_deal, swap_legs, swap_lives, swap_schedules, swap_shape
 from pricing.options.exercises import Exercises, expiry_days, first_break, later_dates
@@ -56,21 +57,10 @@ class Entered:
     exercises: Exercises
     value: list[Terms]
     annuity: list[Terms]
+    # The value of the whole swap that each row enters: its own flows and the later rows'.
+    whole: list[Terms]
     # On the fixings that they need. Their rows are trades.
     remarks: list[Remark]
-
-    def to_the_end(self, batches: Iterable[Terms]) -> list[Terms]:
-        """Each row with the later ones of its trade added: the whole swap that it enters."""
-        if (is_first := self.exercises.is_first).all():
-            return list(batches)
-        first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
-        whole = []
-        for terms in batches:
-            source, back = ragged(terms.row - first[terms.row] + 1)
-            factors = tuple(each._replace(day=each.day[source]) for each in terms.factors)
-            row, amount = terms.row[source] - back, terms.amount[source]
-            whole.append(replace(terms, row=row, amount=amount, factors=factors))
-        return whole
 
 
 def option_shape(trade: OnSwap) -> Hashable:
@@ -79,7 +69,7 @@ def option_shape(trade: OnSwap) -> Hashable:
 
 def underlying(context: Context, trades: Sequence[OnSwap], with_paid: bool = False) -> Underlying:
     legs = swap_legs(context, trades[0].swap())
-    _check(trades[0], legs)
+    _check(context, trades[0], legs)
     rolling, lag = legs[0].rolling, context.conventions.swaps[trades[0].instrument].spot_lag
     notice = None
     if isinstance(trades[0], CallableSwap):
@@ -106,7 +96,7 @@ def underlying(context: Context, trades: Sequence[OnSwap], with_paid: bool = Fal
     return Underlying(context, trades, swaps, legs, deal, exercises)
 
 
-def _check(trade: OnSwap, legs: tuple[Leg, Leg]) -> None:
+def _check(context: Context, trade: OnSwap, legs: tuple[Leg, Leg]) -> None:
     for leg in legs:
         for key in ("cms", "in_arrears"):
             if getattr(leg.terms, key):
@@ -119,12 +109,24 @@ def _check(trade: OnSwap, legs: tuple[Leg, Leg]) -> None:
             raise InputError(
                 "is needed: the market's are of a fixed against a floating rate", "vol"
             )
-    if midway and legs[0].currency != legs[1].currency:
+    if (
+        midway
+        and legs[0].currency != legs[1].currency
+        and not enters_at_market(context, trade, legs)
+    ):
         raise InputError(
             "to enter or stop a swap in two currencies midway is an option on their exchange rate"
             " too, which is not modelled. Take a swap in one currency, such as CLF-TRA",
             "instrument",
         )
+
+
+def enters_at_market(context: Context, trade: OnSwap, legs: tuple[Leg, Leg]) -> bool:
+    """Whether it is a Bermudan on the UF against pesos, whose peso notional is set by the UF of
+    the day that the swap is entered. The peso leg is then worth par: only real rates matter."""
+    indexed = context.conventions.currencies[legs[0].currency].paid_in == legs[1].currency
+    bought = trade.style == "bermudan" and not isinstance(trade, CallableSwap)
+    return indexed and bought and not legs[1].terms.resets
 
 
 def _on_periods(
@@ -157,13 +159,15 @@ def entered(under: Underlying, live: Mask) -> Entered:
     """The swaps that the `live` exercises enter or stop."""
     context, deal, swap = under.context, under.deal, under.swaps[0]
     exercises = take(under.exercises, live)
+    if at_market := enters_at_market(context, under.trades[0], under.legs):
+        deal = swap_deal(context, [s.model_copy(update={"fx": 1.0}) for s in under.swaps], False)
     # From its very start a swap has its first exchange too, whichever way that was rolled.
     since = np.where(exercises.start == deal.start[exercises.trade], 0, exercises.start)
     keys = exercises.trade * TABLE_DAYS + since
     discounting = Discounting(context, deal.currency, swap.collateral, swap.collateral_share)
     as_payer, rate = -np.array([each.sign for each in under.swaps]), under.each("rate")
     unit = under.legs[0].unit
-    value, annuity, remarks = [], [], []
+    value, per_peso, annuity, remarks = list[Terms](), list[Terms](), [], []
     for flows in deal.flows:
         if flows.kind == "fee":
             continue
@@ -173,30 +177,43 @@ def entered(under: Underlying, live: Mask) -> Entered:
         per_rate = np.full(len(case), -1 / unit)
         if flows.compounded and flows.fraction is not None:
             per_rate *= (1 + rate[flows.trade] * unit) ** (flows.fraction - 1)
+        into = per_peso if at_market and flows.leg == "other" else value
         for terms in discounting.value(flows):
             own = terms.scaled(as_payer[flows.trade[terms.row]])
-            value.append(replace(own, slope=None).on_rows(case))
+            into.append(replace(own, slope=None).on_rows(case))
             if own.slope is not None:
                 amount = own.slope * per_rate[own.row]
                 annuity.append(replace(own, amount=amount, slope=None).on_rows(case))
         remarks += [r._replace(row=flows.trade[r.row]) for r in flows.remarks if len(r.row)]
-    return Entered(exercises, value, annuity, remarks)
+    swaps = Entered(exercises, value, annuity, to_the_end(exercises, value), remarks)
+    return _with_peso_leg(under, swaps, per_peso) if at_market else swaps
 
 
-def kept(flows: Flows, chosen: Mask) -> Flows:
-    """Some of the flows, with their terms and remarks."""
-    if chosen.all():
-        return flows
-    place = np.cumsum(chosen) - 1
-    return replace(
-        take(flows, chosen),
-        projected=tuple(each.where(chosen[each.row]).on_rows(place) for each in flows.projected),
-        link=None if flows.link is None else flows.link.where(chosen).on_rows(place),
-        remarks=moved(flows.remarks, np.where(chosen, place, -1)),
+def to_the_end(exercises: Exercises, batches: Iterable[Terms]) -> list[Terms]:
+    """Each row with the later ones of its trade added."""
+    if (is_first := exercises.is_first).all():
+        return list(batches)
+    first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+    whole = []
+    for terms in batches:
+        source, back = ragged(terms.row - first[terms.row] + 1)
+        factors = tuple(each._replace(day=each.day[source]) for each in terms.factors)
+        row, amount = terms.row[source] - back, terms.amount[source]
+        whole.append(replace(terms, row=row, amount=amount, factors=factors))
+    return whole
+
+
+def _with_peso_leg(under: Underlying, swaps: Entered, per_peso: list[Terms]) -> Entered:
+    """`per_peso` is that leg as if a UF were one peso. Each exercise takes its own day's UF, so
+    its row holds its whole leg, less the next row's."""
+    exercises, (uf, pesos) = swaps.exercises, (leg.currency for leg in under.legs)
+    legs, found = convert(
+        under.context,
+        to_the_end(exercises, per_peso),
+        under.context.path(uf, pesos),
+        exercises.start,
     )
-
-
-def moved(remarks: Iterable[Remark], place: Ints) -> tuple[Remark, ...]:
-    """The remarks with row i renamed `place[i]`, and left out where that is −1."""
-    found = ((remark, place[remark.row] >= 0) for remark in remarks)
-    return tuple(r._replace(row=place[r.row[here]], day=r.day[here]) for r, here in found)
+    later = [terms.where(~exercises.is_first[terms.row]).scaled(-1) for terms in legs]
+    value = [*swaps.value, *legs, *(replace(terms, row=terms.row - 1) for terms in later)]
+    remarks = [*swaps.remarks, *(r._replace(row=exercises.trade[r.row]) for r in found)]
+    return replace(swaps, value=value, whole=swaps.whole + legs, remarks=remarks)

@@ -94,6 +94,21 @@ def test_a_bermudan_runs_on_until_it_is_exercised():
         decided(option, LATER, "exercised", date(2024, 12, 6))
 
 
+@pytest.mark.parametrize("delivery", ["physical", "cash-price"])
+def test_a_uf_bermudan_that_is_exercised_late_takes_that_days_uf(delivery):
+    terms = {"instrument": "CLF-ICP", "rate": -3, "vol": 10, "amortisation": "german"}
+    option, market = (
+        PAYER.but(style="bermudan", delivery=delivery, **terms),
+        flat_market("2024-12-05"),
+    )
+    exercised = decided(option, market, "exercised")
+    assert npv(exercised, market) == pytest.approx(npv(option, market), rel=1e-6)
+    if delivery == "physical":
+        assert exercised.fx == pytest.approx(fx_rate("CLFCLP", date(2024, 12, 9)))
+        fresh = swap("CLF-ICP", option.end, -3, 5e7 * 7 / 8, "pay", start="2024-12-09")
+        assert npv(exercised, LATER) == pytest.approx(npv(fresh.but(amortisation="german"), LATER))
+
+
 @pytest.mark.parametrize(
     ("product", "stops", "runs"),
     [("cancellable-swap", "exercised", "lapsed"), ("extendable-swap", "lapsed", "exercised")],

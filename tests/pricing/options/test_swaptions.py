@@ -200,6 +200,26 @@ def test_a_long_bermudan_on_extreme_terms_is_still_fitted(terms):
     assert europeans.max() * (1 - 1e-5) - 1e-6 <= valuation.npv[0] <= europeans.sum() + 1e-6
 
 
+@pytest.mark.parametrize("amortisation", ["bullet", "german"])
+def test_with_no_peso_basis_a_uf_bermudan_is_the_one_on_the_real_rate(amortisation):
+    quotes = "CLP-ICP 1Y=4.8 5Y=5.3\nCLFCLP SPOT=39000 1Y=40250\nCLF-ICP 2Y=1.5 5Y=2.1"
+    terms = {"rate": 2, "style": "bermudan", "amortisation": amortisation}
+    trades = [swaption(instrument=name, **terms) for name in ("CLF-ICP", "CLF-TRA")]
+    market = market_from("2025-06-24", quotes)
+    cross, real = value_trades(trades, market).npv
+    assert cross == pytest.approx(real, rel=1e-7)
+    assert cross > 1.05 * npv(trades[0].but(style="european"), market)
+
+
+def test_each_date_of_a_uf_bermudan_enters_a_swap_at_that_days_uf():
+    market, terms = world(), {"instrument": "CLF-ICP", "rate": 2, "frequency": "6M"}
+    trade = pin(swaption(style="bermudan", collateral="none", **terms), market)
+    (dates,) = dates_of(valuation := valued(trade, market))
+    alone = [trade.but(style="european", expiry=to_date(day)) for day in dates.notice]
+    assert dates.value == pytest.approx(value_trades(alone, market).npv, rel=1e-9)
+    assert dates.value.max() < valuation.npv[0] < dates.value.sum()
+
+
 def test_more_dates_and_more_mean_reversion_are_worth_more():
     trade = swaption(instrument="CLP-ICP", rate=5, style="bermudan")
     fewer = [trade.but(exercise_dates=["2028-06-22"]), trade.but(exercise_every="1Y")]
@@ -276,7 +296,8 @@ def test_a_call_less_a_put_is_the_forward(pair, strike):
         (swaption, {"mean_reversion": 0.03}, "write 3"),
         (swaption, {"exercise_every": "1Y"}, "only if the style is bermudan"),
         (swaption, {"style": "bermudan", "delivery": "cash"}, "delivery"),
-        (swaption, {"style": "bermudan", "instrument": "CLF-ICP"}, "two currencies"),
+        (swaption, {"style": "bermudan", "instrument": "CLF-SOFR"}, "two currencies"),
+        (callable_swap, {"instrument": "CLF-ICP"}, "two currencies"),
         (swaption, {"style": "bermudan", "exercise_dates": ["2040-01-05"]}, "no period"),
         (swaption, {"style": "bermudan", "frequency": "7D", "end": "9Y"}, "limit of 260"),
         (swaption, {"instrument": "CLP-ICP-TAB180", "vol": None}, "vol: is needed"),
