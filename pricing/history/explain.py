@@ -142,7 +142,7 @@ def _market_causes(pnl: Pnl, worth: _Worth) -> Iterator[tuple[Cause, Floats]]:
     quotes = unchanged_quotes(old, new)
     carried = worth.on(build_market(quotes, conventions, expected_fixings(old, new), settings))
     yield CARRY, carried - start
-    base = build_market(quotes, conventions, new.context.fixings, settings)
+    base = build_market(quotes, conventions, new.context.fixings, settings, new)
     fixed = worth.on(base)
     noise = 0.5 * 10.0 ** -conventions.currencies[pnl.currency].decimals
     for cause, market in quote_moves(base, new):

@@ -7,14 +7,17 @@ from pricing.collateral import (
     price_alignment,
     under_each_collateral,
 )
+from tests.outside import agrees
 from tests.pricing.markets import COMDER, flat_market, npv, world
 from tests.support import market_of, swap
 
 
 @pytest.mark.parametrize("tenor", ["1M", "ON"])
 def test_comders_peso_rate_on_variation_margin(tenor):
-    # ComDer prints -0.11% for both; from its curve the figure is -0.1145%.
     market = market_of(COMDER, interpolation="linear-df", margin_tenor=tenor)
+    agrees(
+        "Peso rate on variation margin, %", margin_rate(market), -0.11, 0.005, "ComDer, 2021-01-26"
+    )
     assert margin_rate(market) == pytest.approx(-0.1145, abs=5e-4)
 
 

@@ -6,6 +6,7 @@ import pytest
 from models.errors import InputError
 from pricing.curves.constructions import constructions, total_basis
 from pricing.curves.views import curve_points
+from tests.outside import agrees
 from tests.pricing.markets import (
     COMDER,
     RATES,
@@ -19,6 +20,8 @@ from tests.pricing.markets import (
     world,
 )
 from tests.support import csv_rows, days, forward, market_of, quotes_of, shared, swap
+
+THESIS = "Valdovinos (2020)"
 
 TODAY = "2025-06-24"
 BASIS = RATES["CLP-ICP"] - RATES["CLP@USD"]
@@ -110,10 +113,12 @@ def test_the_thesis_bootstrap():
     points = curve_points(
         in_half_years(CLP_ICP=simple), "CLP-ICP", after(0.5, 1, 1.5, 2, 2.5, 3, 4)
     )
-    assert 1.825 / 2 * points.df[:3].sum() == pytest.approx(2.6924, abs=1e-4)
-    assert 100 - 2.03 / 2 * points.df[:4].sum() == pytest.approx(96.0263, abs=5e-5)
-    # Printed as 1.836, then in error as 1.9659 and 2.0562; these are the recomputed figures.
-    assert points.zero[3:] == pytest.approx([1.835526, 1.961882, 2.046207, 2.259521], abs=5e-7)
+    agrees("CO-03 three coupons, % of par", 1.825 / 2 * points.df[:3].sum(), 2.6924, 1e-4, THESIS)
+    agrees(
+        "CO-04 par less four coupons", 100 - 2.03 / 2 * points.df[:4].sum(), 96.0263, 5e-5, THESIS
+    )
+    zeros = [1.835526, 1.961882, 2.046207, 2.259521]
+    agrees("CO-05 zero rates, %", points.zero[3:], zeros, 5e-7, THESIS, "1.9659 and 2.0562")
 
 
 def test_dual_curve_stripping_matches_the_reference_table():
@@ -129,7 +134,6 @@ def test_dual_curve_stripping_matches_the_reference_table():
 
 
 def test_the_gain_from_discounting_at_the_wrong_rate():
-    # The thesis prints 84, 83.33 and 66.7, and in error 0.67 and 17.3 for their differences.
     conventions = overlaid(swaps={"CLP-ICP": _EXACT | {"frequency": "once"}})
     ois, *libor = (
         100
@@ -138,8 +142,11 @@ def test_the_gain_from_discounting_at_the_wrong_rate():
         ).df[0]
         for rate in (1.9, 2, 5)
     )
-    assert [ois, *libor] == pytest.approx([84.033613, 83.333333, 66.666667], abs=5e-7)
-    assert ois - np.array(libor) == pytest.approx([0.70, 17.37], abs=0.005)
+    agrees(
+        "CO-01 100 due in ten years", [ois, *libor], [84.033613, 83.333333, 66.666667], 5e-7, THESIS
+    )
+    gains = ois - np.array(libor)
+    agrees("CO-02 gains from the wrong rate", gains, [0.70, 17.37], 0.005, THESIS, "0.67 and 17.3")
 
 
 def test_the_cost_of_plain_icp_for_the_full_basis():
@@ -155,7 +162,6 @@ def test_the_cost_of_plain_icp_for_the_full_basis():
 
 @pytest.mark.parametrize(
     ("regime", "expected"),
-    # The thesis prints 54.96 for 53.97, and a total of 60.04 that its parts do not add to.
     [("before", [28.46, 36.67, 45.30, 53.97]), ("after", [51.98, 55.64, 65.04, 64.45])],
 )
 def test_the_three_parts_of_the_basis_add_up(regime, expected):
@@ -165,7 +171,10 @@ def test_the_three_parts_of_the_basis_add_up(regime, expected):
         (years, [float(r[name]) for r in rows])
         for name in ("camara_l6_bp", "l6_l3_bp", "l3_ois_bp")
     ]
-    assert total_basis(parts, years) == pytest.approx(expected, abs=0.02)
+    slip = "54.96 before, and 60.04 after"
+    agrees(
+        "CO-06 to CO-08 total basis, bp", total_basis(parts, years), expected, 0.02, THESIS, slip
+    )
     assert total_basis(parts, [1, 2.5]) == pytest.approx(
         [expected[0], np.mean(expected[:2])], abs=0.02
     )
@@ -184,7 +193,8 @@ def test_the_curve_recreated_from_funding_differs_as_the_thesis_finds(regime, pr
         in_half_years(USD_SOFR={5: 2}, CLP_ICP=rates, CLP_ICP_SOFR=basis, CLP_FUNDING=funding)
     )
     # The gap at five years in bp, recomputed from the thesis's means to two decimals.
-    assert 100 * (found.from_funding - found.less_basis)[-1] == pytest.approx(printed, abs=0.005)
+    gap = 100 * (found.from_funding - found.less_basis)[-1]
+    agrees(f"CO-10 gap between the two shortcuts, {regime}, bp", gap, printed, 0.005, THESIS)
 
 
 def test_the_shortcut_on_comders_three_part_basis_is_close_but_not_exact():

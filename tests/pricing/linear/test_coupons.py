@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from models.errors import MissingFixingError
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import (
     CHILE,
     WORLD,
@@ -147,9 +147,8 @@ def test_a_running_icp_coupon_is_not_rounded():
         fixings_of(ICP=levels | {"2010-01-01": 13_439.56}),
         conventions,
     )
-    assert (1e10 + column(trade, later, "paid")[0]) * factor == pytest.approx(
-        10_085_727_011, abs=8_000
-    )
+    leg = (1e10 + column(trade, later, "paid")[0]) * factor
+    agrees("SW-40 floating leg, CLP", leg, 10_085_727_011, 8_000, MANUAL)
 
 
 def test_accrued_interest_and_clean_value():

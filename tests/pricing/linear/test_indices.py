@@ -35,8 +35,9 @@ def test_the_icp_steps_from_its_rounded_level():
 
 
 def test_the_swaps_manuals_icp_examples():
-    assert next_icp(13_313.80, 0.0039, 1) == 13_313.94
-    assert tna(np.array([13_414.90, 13_439.56]) / 13_301.03, [90, 184]).tolist() == [0.0342, 0.0204]
+    agrees("SW-38 the next day's ICP", next_icp(13_313.80, 0.0039, 1), 13_313.94, 0, MANUAL)
+    rates = tna(np.array([13_414.90, 13_439.56]) / 13_301.03, [90, 184])
+    agrees("SW-39 TNA of two periods", rates, [0.0342, 0.0204], 0, MANUAL)
 
 
 def test_the_swaps_manuals_real_icp():

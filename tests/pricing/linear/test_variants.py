@@ -12,6 +12,7 @@ from pricing.booking import pin
 from pricing.cashflows import cash_flows
 from pricing.risk.ladder import quote_move, risk_of
 from pricing.valuation import value_trades
+from tests.outside import agrees
 from tests.pricing.markets import WORLD, column, iso, market_from, npv, par, valued, world
 from tests.pricing.structuring.textbook import textbook, usd
 from tests.support import fixings_of, market_of, swap
@@ -137,7 +138,13 @@ def test_hulls_swap_in_arrears():
     """QuantLib's test-suite/swap.cpp, after Hull: −144,813, and −144,812.72 by hand."""
     terms = {"other": {"in_arrears": True}, "vol": 22, "vol_type": "lognormal"}
     trade = usd("1825D", 5, 100e6, "USD-365", **terms)
-    assert npv(trade, five_percent()) == approx(-144_812.72, abs=0.005)
+    agrees(
+        "Hull's swap in arrears, USD",
+        npv(trade, five_percent()),
+        -144_812.72,
+        0.005,
+        "QuantLib's tests",
+    )
 
 
 @pytest.mark.parametrize(("method", "bp"), [("first-order", 21.608303), ("replication", 21.876665)])
@@ -145,7 +152,8 @@ def test_hagans_cms_adjustment(method, bp):
     """A 10-year rate set in 5 years and paid a year later, by QuantLib 1.44, to its last digit."""
     terms = {"other": {"cms": "3650D", "convexity": method}, "vol": 20, "vol_type": "lognormal"}
     trade = usd("365D", instrument="USD-365", start="1825D", **terms)
-    assert 100 * (column(trade, five_percent(), "rate")[0] - 5) == approx(bp, abs=5e-7)
+    ours = 100 * (column(trade, five_percent(), "rate")[0] - 5)
+    agrees(f"Hagan's CMS adjustment, {method}, bp", ours, bp, 5e-7, "QuantLib")
 
 
 def test_a_normal_volatility_in_arrears():

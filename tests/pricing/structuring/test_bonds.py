@@ -17,6 +17,7 @@ from pricing.structuring.asset_swaps import asset_swaps
 from pricing.structuring.bonds import price_bond
 from pricing.structuring.funding import compare_funding
 from pricing.structuring.prehedge import plan_hedge
+from tests.outside import agrees
 from tests.pricing.markets import CHILE, RATES, column, flat_market, iso, market_from, npv, world
 
 MARKET = world()
@@ -47,7 +48,7 @@ def test_price_yield_and_risk_agree_with_quantlib(months, issued):
         ql.BondFunctions.convexity(peer, rate, settles),
     ]
     ours = [104, price.flows.accrued, price.macaulay, price.modified, price.convexity]
-    assert ours == approx(theirs, abs=1e-9)
+    agrees("Bond prices, accrued, durations and convexity", ours, theirs, 1e-9, "QuantLib")
 
 
 def test_every_measure_leads_back_to_the_price():

@@ -105,8 +105,8 @@ def test_sw48_sw49_a_euro_issue_into_dollars():
         [459_700_844, 419_370], rel=1e-5
     )
     assert legs.quoted.macaulay / legs.other.macaulay == approx(1.070, abs=5e-4)
-    # The sheet's 356,253 is on the amount in euros.
-    assert legs.other.duration_dv01 == approx(356_253 * 1.10, rel=1e-5)
+    ours, in_dollars, slip = legs.other.duration_dv01, 356_253 * 1.10, "356,253, on the euro amount"
+    agrees("SW-49 DV01 of the dollar leg, USD", ours, in_dollars, 1e-5 * in_dollars, MANUAL, slip)
 
 
 def test_sw50_a_yen_issue_into_dollars():
