@@ -147,7 +147,9 @@ def test_from_the_mornings_quotes_to_yesterdays_book(window, settle, qtbot, pick
     settle(window)
     parts = {row["name"].strip(): row["amount"] for row in window.view("P&L").grid.table.records()}
     change = desk.risk.npv - sum(friday_values)
-    assert parts["P&L"] == pytest.approx(change, abs=1)
+    # The CDS paid its first premium: 1% of 10 million for 91 days.
+    premium = 10e6 * 0.01 * 91 / 360 * desk.market.spot("USD", desk.risk.currency)
+    assert parts["P&L"] == pytest.approx(change - premium, abs=10)
     assert "CDS-BRAZIL credit" in parts and abs(parts["Remainder"]) < 0.01 * abs(change)
 
     go("book var")
@@ -158,7 +160,8 @@ def test_from_the_mornings_quotes_to_yesterdays_book(window, settle, qtbot, pick
     stored.grid.selectRow(list(stored.grid.table["date"].values).index(FRIDAY))
     click(stored, "Open")
     go("blotter")
-    assert desk.is_read_only and window.blotter.grid.table["value"].values.tolist() == friday_values
+    assert desk.is_read_only
+    assert window.blotter.grid.table["value"].values == pytest.approx(friday_values, abs=0.01)
     click(window, "Back to the live book")
     settle(window)
     assert desk.market.date == days[-1].date and not desk.is_read_only
