@@ -7,6 +7,7 @@ term rates, resets and UF or FX fixings need."""
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,11 @@ class Claims:
     bonds: tuple[Bond, ...]
     # None for a bare figure, such as a rate, which is neither discounted nor converted.
     basis: Basis | None
+
+    @cached_property
+    def alike(self) -> Ints:
+        """A number that claims share if they differ only in their row and size."""
+        return distinct_rows([self.pay, *(days for bond in self.bonds for days in bond[3:])])[1]
 
     def where(self, kept: Ints) -> "Claims":
         bonds = tuple(b._replace(day=b.day[kept], frozen=b.frozen[kept]) for b in self.bonds)

@@ -72,11 +72,9 @@ class Diffusion:
         """Every state on every day, with a column for each path."""
         steps, states, shocks = self.loadings.shape
         drawn = np.zeros((steps + 1, states, paths))
-        for step in range(0, steps, 64):
-            loadings = self.loadings[step : step + 64]
-            moves = loadings @ random.standard_normal((len(loadings), shocks, paths))
-            moves[0] += drawn[step]
-            np.cumsum(moves, axis=0, out=drawn[step + 1 : step + 65])
+        for step, loadings in enumerate(self.loadings):
+            np.matmul(loadings, random.standard_normal((shocks, paths)), out=drawn[step + 1])
+            drawn[step + 1] += drawn[step]
         return drawn.reshape(-1, paths)
 
     def place(self, days: Days) -> Ints:
@@ -101,8 +99,9 @@ class Diffusion:
         place, duration = self.place(days), self.duration(currency, days)
         first = self.first_state(currency, place)
         logs = states[first + M] - duration[:, None] * states[first + Z] + states[first + X]
-        drift = self.drift(currency, place, duration, True)
-        return np.exp(np.hstack([logs, -logs]) + drift[:, None])
+        growth = np.exp(logs)
+        drift = np.exp(self.drift(currency, place, duration, True))[:, None]
+        return np.hstack([drift * growth, drift / growth])
 
 
 def diffusion_on(dynamics: Dynamics, days: Days) -> Diffusion:

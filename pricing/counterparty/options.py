@@ -8,11 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from pricing.arrays import Floats, Ints
+from pricing.arrays import Floats, Ints, Mask
 from pricing.counterparty.diffusion import YEAR
-from pricing.counterparty.revaluation import Points
+from pricing.counterparty.timeline import Points
+from pricing.curves.interpolation import matrix_of
 from pricing.dates.days import Days
 from pricing.options.cap_rates import compounded_times
+
+# A formula is given about this many numbers at a time, which keeps them in the processor's cache.
+_CELLS = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,43 +36,78 @@ class Option:
     start: Floats
     end: Floats
     pay: Days
-    # The rows that hold what a case multiplies, that case, and the trades' rows by these.
+    # Payments by cases: how much of each case a payment holds. Then for each payment: its day,
+    # the row that discounts it, and the row that it adds to.
+    amounts: csr_array
+    paid: Days
     weights: Ints
-    case: Ints
+    owners: Ints
+
+    def on(self, points: Points, rows: int) -> "OnPoints | None":
+        """None if nothing is left to pay. Two points of one day share their cases' values."""
+        point, payment = np.nonzero(self.paid > points.cut[:, None])
+        if not len(point):
+            return None
+        first, day = points.by_day()
+        its_day, case = np.nonzero(self.pay > points.cut[first, None])
+        place = np.zeros((len(first), len(self.pay)), dtype=np.int64)
+        place[its_day, case] = np.arange(len(case))
+        held = self.amounts[payment].tocoo()
+        amounts = held.data, held.row, place[day[point[held.row]], held.col]
+        targets, target = np.unique(point * rows + self.owners[payment], return_inverse=True)
+        owners = np.ones(len(point)), target, np.arange(len(point))
+
+        years = (points.day[first][its_day] - self.today) / YEAR
+        start, end = self.start[case], self.end[case]
+        whole, left = (compounded_times(start - gone, end - gone)[0] for gone in (0, years))
+        share = np.divide(left, whole, out=1.0 * (years == 0), where=whole > 0)
+        return OnPoints(
+            self.function,
+            first[its_day] * rows + self.inputs[:, case],
+            tuple(each[case, None] for each in self.parameters),
+            None if self.vol is None else (self.vol[case] * np.sqrt(share))[:, None],
+            (self.excess[case] * share)[:, None],
+            matrix_of([amounts], (len(point), len(case))),
+            point * rows + self.weights[payment],
+            matrix_of([owners], (len(targets), len(point))),
+            targets,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class OnPoints:
+    """An option's live cases and payments on a block's points. A row is now one of a point."""
+
+    function: Callable[..., Any]
+    inputs: Ints
+    parameters: tuple[Floats, ...]
+    vol: Floats | None
+    excess: Floats
+    amounts: csr_array
+    weights: Ints
     owners: csr_array
+    targets: Ints
 
-    def add_to(self, values: Floats, points: Points) -> None:
-        live = np.flatnonzero(self.pay > points.cut.min())
-        if not len(live):
-            return
-        paid = np.isin(self.case, live)
-        worth = self._worth(values, (points.day[:, None] - self.today) / YEAR, live)
-        weights = values[:, self.weights[paid]]
-        # A case that is paid has no inputs left, and counts for nothing.
-        with np.errstate(invalid="ignore"):
-            parts = np.where(weights, weights * worth[:, np.searchsorted(live, self.case[paid])], 0)
-        owners = self.owners[:, paid]
-        for point, part in enumerate(parts):
-            values[point, : owners.shape[0]] += owners @ part
-
-    def _worth(self, values: Floats, years: Floats, live: Ints) -> Floats:
-        """Points by cases by paths."""
-        given = [values[:, rows[live]] for rows in self.inputs]
-        parameters = [each[live, None] for each in self.parameters]
+    def add_to(self, values: Floats) -> None:
+        worth, step = np.empty((len(self.excess), values.shape[1])), _CELLS // values.shape[1] + 1
         with np.errstate(all="ignore"):
-            if self.vol is None:
-                return self.function(*given, *parameters)
-            start, end = self.start[live], self.end[live]
-            whole, _ = compounded_times(start, end)
-            left, _ = compounded_times(start - years, end - years)
-            share = np.where(whole > 0, left / whole, years == 0)
-            vol = (self.vol[live] * np.sqrt(share))[..., None]
-            worth = self.function(lambda _: vol, parameters[0], *given, *parameters[1:])
-            if np.isnan(worth).any():
-                # A Gaussian rate can fall below where a lognormal volatility has a value.
-                sure = self.function(lambda _: 0 * vol, parameters[0], *given, *parameters[1:])
-                worth = np.where(np.isnan(worth), sure, worth)
-            return worth + (self.excess[live] * share)[..., None]
+            for first in range(0, len(worth), step):
+                worth[first : first + step] = self._worth(values, slice(first, first + step))
+        parts = self.amounts @ worth
+        parts *= values[self.weights]
+        values[self.targets] += self.owners @ parts
+
+    def _worth(self, values: Floats, cases: slice) -> Floats:
+        given, parameters = values[self.inputs[:, cases]], [p[cases] for p in self.parameters]
+        if self.vol is None:
+            return self.function(*given, *parameters)
+        vol = self.vol[cases]
+        worth = self.function(lambda _: vol, parameters[0], *given, *parameters[1:])
+        if np.isnan(worth).any():
+            # A Gaussian rate can fall below where a lognormal volatility has a value.
+            sure = self.function(lambda _: 0 * vol, parameters[0], *given, *parameters[1:])
+            worth = np.where(np.isnan(worth), sure, worth)
+        return worth + self.excess[cases]
 
 
 @dataclass(frozen=True)
@@ -83,7 +122,17 @@ class Exercise:
     underlying: int
     at_expiry: int
 
-    def add_to(self, values: Floats, points: Points) -> None:
-        after = points.cut >= self.expiry
-        taken = values[after, self.at_expiry] > 0
-        values[after, self.row] += self.sign * taken * values[after, self.underlying]
+    def on(self, points: Points, rows: int) -> "Exercised":
+        return Exercised(self, rows * np.flatnonzero(points.cut >= self.expiry))
+
+
+@dataclass(frozen=True, eq=False)
+class Exercised:
+    option: Exercise
+    # The first row of each point from the expiry on.
+    after: Ints
+
+    def add_to(self, values: Floats) -> None:
+        option, after = self.option, self.after
+        taken: Mask = values[after + option.at_expiry] > 0
+        values[after + option.row] += option.sign * taken * values[after + option.underlying]

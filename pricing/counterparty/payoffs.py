@@ -1,12 +1,12 @@
 """From a payoff of the kernel to an option on the paths, and the claims that it reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.arrays import Floats, Ints, distinct_rows, sum_by
+from pricing.arrays import Floats, Ints, Mask, distinct, distinct_rows, sum_by
 from pricing.counterparty.claims import Claims, claims_of
 from pricing.counterparty.diffusion import YEAR
 from pricing.counterparty.options import Option
@@ -19,6 +19,8 @@ from pricing.terms import Model, Payoff, Terms
 
 # Of the options on each day's fixing, one in this many days stands for the rest.
 _SAMPLED_DAYS = 30
+# The strike, the way, the root of the variance time and the quanto drift.
+_CAPLET_PARAMETERS = 4
 
 
 class Laid(NamedTuple):
@@ -63,18 +65,24 @@ def lay_option(market: Market, terms: Terms, outer: Claims, first_row: int) -> L
     worth, size = worth_today(market, payoff), np.abs(outer.value)
     missed = sum_by(case, size * (worth[terms.case] - worth[standing]), len(used))
     excess = excess[used] + missed / sum_by(case, size, len(used))
-    count = len(own_inputs(payoff))
-    inputs = first_row + np.arange(count * len(used)).reshape(count, -1)
-    claims = []
+    # Strikes on one rate read the same rows.
+    levels = [market.evaluate(list(sums), len(payoff)) for sums in own_inputs(payoff)]
+    rates, rate = _distinct(*(each[used] for each in (start, end, pay, *levels)))
+    inputs = first_row + np.arange(len(levels) * len(rates)).reshape(len(levels), -1)
+    claims, rows = [], np.full(len(payoff), -1)
     for place, whole in read:
-        each = whole.where(np.flatnonzero(np.isin(whole.row, used)))
-        rows = inputs[place, np.searchsorted(used, each.row)]
-        claims.append(replace(each.until(end[each.row]), row=rows))
-    first, weight = distinct_rows([case, outer.row])
-    weights, owners = first_row + inputs.size + np.arange(len(first)), outer.row[first]
+        rows[used[rates]] = inputs[place]
+        each = whole.where(np.flatnonzero(rows[whole.row] >= 0))
+        claims.append(replace(each.until(end[each.row]), row=rows[each.row]))
+    # And payments of one day are discounted by the same row.
+    units, _ = distinct(outer.alike)
+    whole_size = sum_by(outer.alike, size, len(units))
+    weights = first_row + inputs.size + np.arange(len(units))
+    claims.append(replace(outer.where(units), row=weights, value=whole_size))
+    first, payment = distinct_rows([outer.alike, outer.row])
     option = Option(
         function,
-        inputs,
+        inputs[:, rate],
         tuple(each[used] for each in parameters),
         None if vol is None else vol[used],
         excess,
@@ -82,12 +90,47 @@ def lay_option(market: Market, terms: Terms, outer: Claims, first_row: int) -> L
         (start[used] - today) / YEAR,
         (end[used] - today) / YEAR,
         pay[used],
-        weights,
-        case[first],
-        matrix_of([(np.ones(len(first)), owners, weight[first])], (owners.max() + 1, len(first))),
+        matrix_of(
+            [(outer.value / whole_size[outer.alike], payment, case)], (len(first), len(used))
+        ),
+        outer.pay[first],
+        weights[outer.alike[first]],
+        outer.row[first],
     )
-    claims.append(replace(outer, row=weights[weight]))
     return Laid(option, claims, int(weights[-1]) + 1, bool((standing != terms.case).any()))
+
+
+def _distinct(*columns: Any) -> tuple[Ints, Ints]:
+    """One place for each distinct row of `columns`, and the number of every row among them."""
+    _, first, same = np.unique(np.stack(columns), axis=1, return_index=True, return_inverse=True)
+    return first, same.ravel()
+
+
+def without_parity(market: Market, terms: Terms, outer: Claims) -> Iterator[tuple[Terms, Claims]]:
+    """A caplet less a floorlet of one strike is the rate less that strike, with no formula to work
+    out on each path. Most of the options in a structured swap are such pairs."""
+    payoff = terms.payoff
+    assert isinstance(payoff, Payoff) and terms.case is not None
+    if not _is_natural(payoff):
+        yield terms, outer
+        return
+    (strike, way), (rates,) = payoff.parameters[1:3], own_inputs(payoff)
+    forward = market.evaluate(list(rates), len(payoff))
+    first, pair = _distinct(terms.row, strike[terms.case], forward[terms.case])
+    calls: Mask = way[terms.case] > 0
+    paired = (sum_by(pair, outer.value, len(first)) == 0)[pair]
+    swap = replace(terms, payoff=Payoff(np.subtract, own_inputs(payoff), (strike,)))
+    for whole, chosen in ((terms, ~paired), (swap, paired & calls)):
+        if chosen.any():
+            yield whole.where(chosen), outer.where(np.flatnonzero(chosen))
+
+
+def _is_natural(payoff: Payoff) -> bool:
+    """Whether its cases are caplets on a rate that no late payment or other currency adjusts."""
+    joined = payoff.function
+    if not (isinstance(joined, WithSmile) and isinstance(joined.function, Formula)):
+        return False
+    return joined.parameters == _CAPLET_PARAMETERS and not payoff.parameters[4].any()
 
 
 def _fixing_days(inputs: list[Claims], pay: Days) -> tuple[Days, Days]:
@@ -107,9 +150,9 @@ def _sampled(terms: Terms, caplets: Payoff, start: Days) -> Ints:
     day = start[terms.case]
     _, strike, way, *_ = caplets.parameters
     keys = [terms.row, day // _SAMPLED_DAYS, strike[terms.case], way[terms.case]]
-    _, group, size = np.unique(np.stack(keys), axis=1, return_inverse=True, return_counts=True)
-    middle = np.lexsort((day, group.ravel()))[np.cumsum(size) - size + size // 2]
-    return terms.case[middle][group.ravel()]
+    size = np.bincount(group := _distinct(*keys)[1])
+    middle = np.lexsort((day, group))[np.cumsum(size) - size + size // 2]
+    return terms.case[middle][group]
 
 
 def _held_smile(

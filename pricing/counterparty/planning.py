@@ -17,9 +17,9 @@ from pricing.counterparty.claims import Basis, Claims, merged
 from pricing.counterparty.diffusion import YEAR, Dynamics, diffusion_on
 from pricing.counterparty.margining import agreements_of, covering
 from pricing.counterparty.positions import Positions
-from pricing.counterparty.revaluation import Points, blocks_of
+from pricing.counterparty.revaluation import blocks_of
 from pricing.counterparty.simulation import Margined, Netting, Runner, Simulation
-from pricing.counterparty.timeline import timeline
+from pricing.counterparty.timeline import Points, timeline
 from pricing.counterparty.volatilities import History, dynamics_of
 from pricing.curves.interpolation import matrix_of
 from pricing.curves.market import Market
@@ -120,9 +120,8 @@ def plan_of(
     simulation = Simulation(
         diffusion,
         points,
-        tuple(blocks_of(claims, positions.size, points, diffusion, discounts)),
+        tuple(blocks_of(claims, positions.options, positions.size, points, diffusion, discounts)),
         int(rows.max()) + 1,
-        tuple(positions.options),
         tuple(_nettings(agreements, under, rows, views, measured, margins)),
         len(views),
         discounts[basis][: len(years)],

@@ -15,7 +15,13 @@ from pricing.arrays import Ints
 from pricing.compiling import Batch, batches
 from pricing.counterparty.claims import Claims, claims_of
 from pricing.counterparty.options import Exercise, Option
-from pricing.counterparty.payoffs import is_option, lay_option, own_inputs, worth_today
+from pricing.counterparty.payoffs import (
+    is_option,
+    lay_option,
+    own_inputs,
+    without_parity,
+    worth_today,
+)
 from pricing.counterparty.swap_options import SwapOption, swap_options
 from pricing.credit.stated_spreads import CREDIT_PRODUCTS
 from pricing.curves.market import Market
@@ -77,8 +83,8 @@ class Positions:
                 self._add_option(replace(terms, payoff=_held_convexity(market, payoff)), claims)
                 self.remarks[_CMS].update(owners.tolist())
             else:
-                sampled = self._add_option(terms, claims)
-                self.remarks[_SAMPLED if sampled else _OPTIONS].update(owners.tolist())
+                sampled = [self._add_option(*its) for its in without_parity(market, terms, claims)]
+                self.remarks[_SAMPLED if any(sampled) else _OPTIONS].update(owners.tolist())
 
     def _add_option(self, terms: Terms, outer: Claims, excess: float = 0) -> bool:
         """Returns whether its daily fixings are sampled."""

@@ -7,32 +7,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import lgamma, log
-from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.sparse import csr_array
 
-from pricing.arrays import Floats, Ints, sum_by
+from pricing.arrays import Floats, Ints, distinct, sum_by
 from pricing.counterparty.claims import Basis, Claims
 from pricing.counterparty.diffusion import Diffusion, M, X, Z
+from pricing.counterparty.options import Exercise, Exercised, OnPoints, Option
+from pricing.counterparty.timeline import Points
 from pricing.curves.interpolation import Entries, matrix_of
-from pricing.dates.days import Days
 
 # The error allowed on a path this many deviations out, as a share of each claim.
 _TOLERANCE, _DEVIATIONS = 1e-10, 6
 _MOST_NODES = 40
 # A block of points is kept to about this many values a path, and this many claims to lay out.
-_VALUES, _CLAIMS = 1_000, 200_000
+_VALUES, _CLAIMS = 2_500, 200_000
 # Terms are evaluated this many at a time, which keeps them in the processor's cache.
-_CHUNK = 256
-
-
-class Points(NamedTuple):
-    """Moments of valuation: on `day`, of the flows that are paid after `cut`."""
-
-    day: Days
-    cut: Days
+_CHUNK = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +36,7 @@ class Block:
     rows: int
     # Each chunk of terms: its exponents, the values that it adds to, and its amounts in them.
     chunks: tuple[tuple[csr_array, Ints, csr_array], ...]
+    options: tuple[OnPoints | Exercised, ...]
 
     def values(self, states: Floats) -> Floats:
         """Points by rows by paths: those of `states`, then their mirror images."""
@@ -53,11 +47,14 @@ class Block:
             np.exp(exponents @ states, out=terms[:, :paths])
             np.reciprocal(terms[:, :paths], out=terms[:, paths:])
             values[touched] += amounts @ terms
+        for option in self.options:
+            option.add_to(values)
         return values.reshape(count, self.rows, -1)
 
 
 def blocks_of(
     claims: Sequence[Claims],
+    options: Sequence[Option | Exercise],
     rows: int,
     points: Points,
     diffusion: Diffusion,
@@ -66,19 +63,24 @@ def blocks_of(
     """`discounts` holds the home currency's factor to each point. Dividing by it leaves values
     that only the path's own departure from today's rates discounts."""
     size = sum(len(each.row) for each in claims)
-    step = max(min(_VALUES // rows, _CLAIMS // max(size, 1)), 1)
+    # A case of an option takes the room of a row.
+    room = rows + sum(len(each.pay) for each in options if isinstance(each, Option))
+    step = max(min(_VALUES // room, _CLAIMS // max(size, 1)), 1)
     for first in range(0, len(points.day), step):
         span = slice(first, min(first + step, len(points.day)))
         layout = _Layout(diffusion, Points(points.day[span], points.cut[span]), rows)
         for each in claims:
             layout.add(each, discounts[each.basis][span] if each.basis else None)
-        yield Block(span, rows, tuple(layout.chunks()))
+        live = filter(None, (option.on(layout.points, rows) for option in options))
+        yield Block(span, rows, tuple(layout.chunks()), tuple(live))
 
 
 class _Layout:
     def __init__(self, diffusion: Diffusion, points: Points, rows: int) -> None:
         self.diffusion, self.points, self.rows = diffusion, points, rows
         self.count = 0
+        # Points of one day read the same states, and so share their terms.
+        self.first, self.day = points.by_day()
         self.exponents: list[Entries] = []
         self.amounts: list[Entries] = []
         # By currency, the claims with nothing fixed: their places, amounts and durations.
@@ -108,9 +110,11 @@ class _Layout:
         target = point * self.rows + claims.row[claim]
         if is_open.any():
             self.open[currency].append((target[is_open], amount[is_open], net[is_open]))
-        rest = ~is_open
-        column = self._columns([(w[rest], state[rest]) for w, state in loads], int(rest.sum()))
-        self.amounts.append((amount[rest], target[rest], column))
+        rest = np.flatnonzero(~is_open)
+        first, same = distinct(claims.alike[claim[rest]] * len(self.first) + self.day[point[rest]])
+        kept = rest[first]
+        column = self._columns([(w[kept], state[kept]) for w, state in loads], len(kept))
+        self.amounts.append((amount[rest], target[rest], column[same]))
 
     def _columns(self, loads: Sequence[tuple[Floats, Ints]], count: int) -> Ints:
         column = self.count + np.arange(count)
@@ -125,7 +129,8 @@ class _Layout:
         return self._columns(loads, len(point))
 
     def _condense(self, currency: int, target: Ints, amount: Floats, duration: Floats) -> None:
-        points, point = np.unique(target // self.rows, return_inverse=True)
+        days, point = np.unique(self.day[target // self.rows], return_inverse=True)
+        points = self.first[days]
         low, high = np.full(len(points), np.inf), np.full(len(points), -np.inf)
         np.minimum.at(low, point, duration)
         np.maximum.at(high, point, duration)

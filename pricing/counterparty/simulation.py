@@ -3,6 +3,7 @@ sums are added in order, so the result is the same wherever the batches run."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from math import ceil, floor
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,8 +13,8 @@ from pricing.arrays import Floats, Ints, Mask
 from pricing.counterparty.adjustments import FUNDED, OWED, OWING
 from pricing.counterparty.diffusion import Diffusion
 from pricing.counterparty.margining import balances
-from pricing.counterparty.options import Exercise, Option
-from pricing.counterparty.revaluation import Block, Points
+from pricing.counterparty.revaluation import Block
+from pricing.counterparty.timeline import Points
 
 # A path is drawn once, and used again with every shock reversed. A batch has this many such pairs,
 # or fewer if their states would pass this many numbers.
@@ -91,7 +92,6 @@ class Simulation:
     blocks: tuple[Block, ...]
     # The first `rows` of a block hold trades, and the others what options read.
     rows: int
-    options: tuple[Option | Exercise, ...]
     nettings: tuple[Netting, ...]
     views: int
     # Today's discount factor to each measured point; and adjustments by exposures by those points.
@@ -115,9 +115,7 @@ class Simulation:
         states = self.diffusion.draw(np.random.default_rng([self.seed, number]), pairs)
         deflator = self.diffusion.cash(0, self.points.day, states)
         exposures = self._exposures(states, deflator)
-        quantiles = np.quantile(
-            exposures[:, OWED], self.confidence, axis=-1, method="normal_unbiased"
-        )
+        quantiles = _quantiles(exposures[:, OWED], self.confidence)
         plain = exposures.sum(axis=-1) / 2
         exposures *= self.discount[:, None] * deflator[: len(self.discount)]
         costs = np.einsum("aep,vepn->van", self.weights, exposures).reshape(-1, 2, pairs).mean(1)
@@ -132,8 +130,6 @@ class Simulation:
         margined = {each: np.empty_like(deflator) for each in self.nettings if each.margin}
         for block in self.blocks:
             span, values = block.points, block.values(states)
-            for option in self.options:
-                option.add_to(values, Points(*(days[span] for days in self.points)))
             by_row = (values[:, : self.rows] / deflator[span, None]).swapaxes(0, 1)
             by_row = by_row.reshape(self.rows, -1)
             measured = slice(min(span.start, count), min(span.stop, count))
@@ -145,10 +141,28 @@ class Simulation:
                     sets = sets[:, : count - span.start] * each.alive[measured, None]
                     found[each.view, OWED::FUNDED, measured] += np.maximum(sets, 0).sum(axis=0)
                     found[each.view, OWING, measured] -= np.minimum(sets, 0).sum(axis=0)
+        rates: dict[Margined, Floats] = {}
         for each, value in margined.items():
-            assert each.margin is not None
-            cash = self.diffusion.cash(each.margin.currency, self.points.day, states)
-            rate = each.margin.forwards[:, None] * cash / deflator
-            for kind, exposure in each.margin.exposures(value, rate):
-                found[each.view, kind] += exposure * each.alive[:, None]
+            margin = each.margin
+            assert margin is not None
+            if margin not in rates:
+                rates[margin] = self._rate(margin, states, deflator)
+            alive = int(each.alive.sum())
+            for kind, exposure in margin.exposures(value, rates[margin]):
+                found[each.view, kind, :alive] += exposure[:alive]
         return found
+
+    def _rate(self, margin: Margined, states: Floats, deflator: Floats) -> Floats:
+        """From the collateral's currency to the home one."""
+        if not margin.currency:
+            return margin.forwards[:, None]
+        cash = self.diffusion.cash(margin.currency, self.points.day, states)
+        return margin.forwards[:, None] * cash / deflator
+
+
+def _quantiles(values: Floats, share: float) -> Floats:
+    """Along the last axis. A sort is several times faster than `np.quantile` on so many rows."""
+    place = float(np.quantile(np.arange(values.shape[-1]), share, method="normal_unbiased"))
+    ordered = np.sort(values)
+    low, high = ordered[..., floor(place)], ordered[..., ceil(place)]
+    return low + (high - low) * (place % 1)

@@ -1,18 +1,31 @@
 """The moments at which exposure is measured."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.arrays import sum_by
+from pricing.arrays import Ints, sum_by
 from pricing.counterparty.claims import Claims
 from pricing.counterparty.diffusion import YEAR
-from pricing.counterparty.revaluation import Points
 from pricing.dates.days import Days
 
 _STEPS = 40
 # Past this many payment days, the smaller ones fall between points.
 _MOST_PAYMENTS = 80
+
+
+class Points(NamedTuple):
+    """Moments of valuation: on `day`, of the flows that are paid after `cut`."""
+
+    day: Days
+    cut: Days
+
+    def by_day(self) -> tuple[Ints, Ints]:
+        """For each day, its point with the most left to pay; and the day of each point."""
+        order = np.argsort(self.cut, kind="stable")
+        days, first = np.unique(self.day[order], return_index=True)
+        return order[first], np.searchsorted(days, self.day)
 
 
 def timeline(today: int, last: int, claims: Sequence[Claims], events: Sequence[int]) -> Points:

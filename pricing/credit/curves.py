@@ -2,6 +2,7 @@
 default as one cell. Pricers read both from here."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -126,14 +127,27 @@ class SpreadCurve(Surface):
             raise QuoteError(f"{quote}: {error}", [quote.key]) from None
         return np.append(self.log_survival(inputs, levels, loss), np.log(loss))
 
+    def scenarios(self, inputs: Floats, levels: Floats) -> Floats:
+        """All at once; and then one at a time, those that this does not settle."""
+        mark = self.recovery_mark
+        percent = np.full(levels.shape[1], self.rule.recovery) if mark is None else levels[mark]
+        loss = np.where((percent >= 0) & (percent < 100), 1 - percent * PERCENT, np.nan)[:, None]
+        spreads = levels[self.spread_marks].T * BASIS_POINT
+        hazards = self._newton(inputs.T, spreads, loss, self._guess(spreads, loss))
+        found = np.hstack([-np.cumsum(hazards * self._spans, axis=1), np.log(loss)]).T
+        for at in np.flatnonzero(np.isnan(found).any(axis=0)).tolist():
+            found[:, at] = np.nan
+            with suppress(InputError):
+                found[:, at] = self.fit(inputs[:, at], levels[:, at])
+        return found
+
     def log_survival(self, inputs: Floats, levels: Floats, loss: float) -> Floats:
         spreads = levels[self.spread_marks] * BASIS_POINT
-        guess = np.diff(spreads * (self.days - self._today), prepend=0) / self._spans
-        hazards = self._newton(inputs, spreads, loss, np.maximum(guess, 0) / loss / PREMIUM_BASIS)
-        if hazards is None:
+        hazards = self._newton(inputs, spreads, loss, self._guess(spreads, loss))
+        if np.isnan(hazards[0]):
             found = self._one_by_one(inputs, spreads, loss)
             hazards = self._newton(inputs, spreads, loss, found)
-            hazards = found if hazards is None else hazards
+            hazards = found if np.isnan(hazards[0]) else hazards
         return -np.cumsum(hazards * self._spans)
 
     def slopes(self, inputs: Floats, levels: Floats, logs: Floats) -> tuple[Floats, Floats]:
@@ -177,31 +191,41 @@ class SpreadCurve(Surface):
     def _hazards(self, logs: Floats) -> Floats:
         return -np.diff(logs[:-1], prepend=0) / self._spans
 
+    # In the methods below, scenarios may come first, on an axis of their own.
+
+    def _guess(self, spreads: Floats, loss: Floats | float) -> Floats:
+        cost = spreads * (self.days - self._today)
+        cost[..., 1:] -= cost[..., :-1].copy()
+        return np.maximum(cost, 0) / (self._spans * loss * PREMIUM_BASIS)
+
     def _at(self, inputs: Floats, hazards: Floats) -> tuple[LegValues, Floats]:
         """The legs, and each annuity net of the accrual that is rebated."""
         layout = self._legs
-        legs = layout.at(np.log(inputs)[layout.discounted], -(self._exposed @ hazards))
-        return legs, legs.values[1] - layout.accrued * inputs[layout.settlement]
+        legs = layout.at(np.log(inputs).take(layout.discounted, -1), -(hazards @ self._exposed.T))
+        return legs, legs.values[1] - layout.accrued * inputs[..., layout.settlement, None]
 
-    def _net(self, readings: Floats, spreads: Floats, loss: float) -> Floats:
-        return np.asarray(loss * readings[0] - spreads[self._legs.owner] * readings[1])
+    def _net(self, readings: Floats, spreads: Floats, loss: Floats | float) -> Floats:
+        return np.asarray(loss * readings[0] - spreads.take(self._legs.owner, -1) * readings[1])
 
-    def _jacobian(self, legs: LegValues, spreads: Floats, loss: float) -> Floats:
-        return -(self._owned * self._net(legs.by_survival, spreads, loss)) @ self._exposed
+    def _jacobian(self, legs: LegValues, spreads: Floats, loss: Floats | float) -> Floats:
+        net = self._net(legs.by_survival, spreads, loss)
+        return -(self._owned * net[..., None, :]) @ self._exposed
 
     def _newton(
-        self, inputs: Floats, spreads: Floats, loss: float, hazards: Floats
-    ) -> Floats | None:
-        """All maturities at once. None if that finds no rates of zero or more."""
+        self, inputs: Floats, spreads: Floats, loss: Floats | float, hazards: Floats
+    ) -> Floats:
+        """All maturities at once. NaN where that finds no rates of zero or more."""
         for _ in range(_NEWTON_STEPS):
             legs, annuity = self._at(inputs, hazards)
             gaps = loss * legs.values[0] - spreads * annuity
-            steps = _solved(self._jacobian(legs, spreads, loss), gaps)
+            steps = _solved(self._jacobian(legs, spreads, loss), gaps[..., None])[..., 0]
             hazards = hazards - steps
             # What is left after a step is about its square.
-            if max(np.abs(steps) @ self._spans, np.abs(gaps).max()) < _LAST_STEP:
-                return hazards if hazards.min() >= 0 else None
-        return None
+            left = np.maximum(np.abs(steps) @ self._spans, np.abs(gaps).max(axis=-1))
+            if not (left >= _LAST_STEP).any():
+                break
+        settled = (left < _LAST_STEP) & (hazards.min(axis=-1) >= 0)
+        return np.where(settled[..., None], hazards, np.nan)
 
     def _one_by_one(self, inputs: Floats, spreads: Floats, loss: float) -> Floats:
         """Slower, but it meets every quote that can be met, and names the first that cannot."""

@@ -29,20 +29,22 @@ def node_days(context: Context, curve: Curve) -> Days:
     )
 
 
-def _moments(x: Floats) -> Floats:
+def _moments(x: Floats) -> tuple[Floats, Floats, Floats]:
     """The integrals of exp(−x u) times 1, u and u² over the unit interval."""
-    decay, third = np.exp(-x), np.full(len(x), _SERIES[0])
-    for coefficient in _SERIES[1:]:
-        third = third * x + coefficient
+    decay, third = np.exp(-x), x * _SERIES[0]
+    for coefficient in _SERIES[1:-1]:
+        third += coefficient
+        third *= x
+    third += _SERIES[-1]
     second = (x * third + decay) / 2
-    moments = np.array([x * second + decay, second, third])
+    first = x * second + decay
     # The recursion is stable downward near zero, and upward elsewhere.
-    if len(far := np.flatnonzero(np.abs(x) > _SERIES_BELOW)):
+    if (far := np.abs(x) > _SERIES_BELOW).any():
         x, decay = x[far], decay[far]
-        moments[0, far] = -np.expm1(-x) / x
-        for order in (1, 2):
-            moments[order, far] = (order * moments[order - 1, far] - decay) / x
-    return moments
+        first[far] = -np.expm1(-x) / x
+        second[far] = (first[far] - decay) / x
+        third[far] = (2 * second[far] - decay) / x
+    return first, second, third
 
 
 class LegValues(NamedTuple):
@@ -118,25 +120,34 @@ class Legs:
         return len(self.accrued)
 
     def at(self, log_discount: Floats, log_survival: Floats) -> LegValues:
-        """From the logarithms at each reading."""
+        """From the logarithms at each reading. Scenarios may come before them, on another axis."""
         pieces = self.opening.shape[1]
-        opens, closes, paid = slice(pieces), slice(pieces, 2 * pieces), slice(2 * pieces, None)
+        opens, closes, paid = (
+            np.s_[..., :pieces],
+            np.s_[..., pieces : 2 * pieces],
+            np.s_[..., 2 * pieces :],
+        )
         risky = log_discount + log_survival
         hazard, weight = log_survival[opens] - log_survival[closes], np.exp(risky[opens])
-        moments = weight * _moments(risky[opens] - risky[closes])
-        by_hazard = self.opening * moments[0] + self.growth * moments[1]
-        late = hazard * (self.opening * moments[1] + self.growth * moments[2])
-        by_discount = np.zeros((2, len(risky)))
-        by_discount[:, opens], by_discount[:, closes] = hazard * by_hazard - late, late
-        by_discount[1, paid] = self.coupons * np.exp(risky[paid])
+        first, second, third = _moments(risky[opens] - risky[closes])
+        opening, growth = (
+            each[:, None] if risky.ndim > 1 else each for each in (self.opening, self.growth)
+        )
+        by_hazard = weight * (opening * first + growth * second)
+        late = hazard * weight * (opening * second + growth * third)
+        by_discount = np.zeros((2, *risky.shape))
+        by_discount[opens], by_discount[closes] = hazard * by_hazard - late, late
+        by_discount[1][paid] = self.coupons * np.exp(risky[paid])
         by_survival = by_discount.copy()
-        by_survival[:, opens] += by_hazard
-        by_survival[:, closes] -= by_hazard
+        by_survival[opens] += by_hazard
+        by_survival[closes] -= by_hazard
         # A leg scales with the discount factors, so it is the sum of its derivatives by them.
         return LegValues(self.by_contract(by_discount), by_discount, by_survival)
 
     def by_contract(self, readings: Floats) -> Floats:
-        return np.array([sum_by(self.owner, row, len(self)) for row in readings])
+        """Sums along the last axis."""
+        sums = [sum_by(self.owner, row, len(self)) for row in readings.reshape(-1, len(self.owner))]
+        return np.array(sums).reshape(*readings.shape[:-1], len(self))
 
 
 def _cut(opens: Days, closes: Days, knots: Days) -> tuple[Ints, Days, Days]:

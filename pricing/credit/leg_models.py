@@ -126,6 +126,11 @@ class OnCurve(LegModel):
             legs.values * _PROTECTION,
         )
 
+    def scenarios(self, inputs: Floats) -> Floats:
+        layout, survivals = self.legs, np.log(self._survivals(inputs))
+        legs = layout.at(np.log(inputs)[layout.discounted].T, survivals[layout.survived].T)
+        return np.vstack([legs.values[0].T * inputs[self._losses], legs.values[1].T])
+
     def _survivals(self, inputs: Floats) -> Floats:
         """A certain default leaves one too small for floating point."""
         return np.maximum(inputs[-len(self.legs.days) :], _TINY)

@@ -1,6 +1,6 @@
 """Many scenarios at once: refit the curves as a matrix, then value the book on each column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +10,32 @@ from models.conventions import FxRule
 from models.errors import InputError
 from pricing.arrays import Floats, Ints
 from pricing.curves.calibration import Fit, calibrate_many
+from pricing.curves.recipes import names_in
+from pricing.kernel import Evaluator, Kernel
 from pricing.risk.ladder import Risk
 from pricing.risk.scenarios import Progress, values_at
 
 # Scenarios are valued in blocks of about this many numbers, which stay in the processor's cache.
 _CELLS = 500_000
 # Curves are fitted this many scenarios at a time; and surfaces, which are slow, read this many.
-_FITTED, _WITH_SURFACES = 250, 10
+_FITTED, _WITH_SURFACES = 250, 50
+
+
+def _names_read(kernel: Kernel) -> set[str]:
+    """By the terms that its rows hold, and by their models. It may keep others that none does."""
+    held = np.zeros(kernel.amounts.shape[1], dtype=bool)
+    for amounts in (kernel.amounts, *(each.inputs for each in kernel.payoffs)):
+        held[amounts.indices] = True
+    sources = np.unique(kernel.source[kernel.exponents[np.flatnonzero(held)].indices])
+    return {name for at in sources.tolist() for name in names_in(kernel.sources[at])}
+
+
+def _in_scope(risk: Risk) -> Evaluator:
+    """Of the trades that count, with no model or surface that only the others need."""
+    whole = risk.valuation.book.evaluator
+    names = _names_read(kernel := whole.kernel.take(np.flatnonzero(risk.rows)))
+    surfaces = tuple(part for part in whole.reader.surfaces if part.fitter.surface.name in names)
+    return Evaluator(kernel, whole.grid, replace(whole.reader, surfaces=surfaces))
 
 
 def pillars_at_risk(risk: Risk) -> Ints:
@@ -24,8 +43,7 @@ def pillars_at_risk(risk: Risk) -> Ints:
     values, such as the UF's for today, cannot move."""
     market, book = risk.market, risk.valuation.book
     plan, slots = market.plan, market.plan.grid.slots
-    kernel = book.evaluator.kernel
-    names = set(kernel.names)
+    names = _names_read(book.evaluator.kernel.take(np.flatnonzero(risk.rows)))
     for name in names & set(market.grid.fitters):
         names |= set(market.grid.fitters[name].evaluator.kernel.names)
     for code, rows in book.currencies.items():
@@ -66,19 +84,20 @@ class Revaluation:
 def revalue(risk: Risk, sizes: Floats, progress: Progress) -> Revaluation:
     """`sizes` is as in `Moves`. Memory grows with the scenarios only by their nodes."""
     market, book = risk.market, risk.valuation.book
-    held = {c: rows & risk.rows for c, rows in book.currencies.items() if (rows & risk.rows).any()}
+    evaluator = _in_scope(risk)
+    held = {c: rows[risk.rows] for c, rows in book.currencies.items() if rows[risk.rows].any()}
     # Sparse, so that a term with no value spoils only the scenarios of a book that holds it.
-    totals = csr_array(np.array(list(held.values()), dtype=float)) @ book.evaluator.kernel.amounts
+    totals = csr_array(np.array(list(held.values()), dtype=float)) @ evaluator.kernel.amounts
     conversions = np.array([market.conversion(code, risk.currency) for code in held])
 
     def value(nodes: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return (totals @ book.evaluator.terms(nodes) * np.exp(conversions @ nodes)).sum(axis=0)
+            return (totals @ evaluator.terms(nodes) * np.exp(conversions @ nodes)).sum(axis=0)
 
     nodes, errors = _refitted(risk, sizes, lambda share: progress(share / 5))
     count, base = sizes.shape[1], value(market.nodes)
     step = max(_CELLS // max(totals.shape[1], 1), 1)
-    if book.evaluator.reader.surfaces:
+    if evaluator.reader.surfaces:
         step = min(step, _WITH_SURFACES)
     changes = np.empty(count)
     for first in range(0, count, step):

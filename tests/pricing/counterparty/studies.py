@@ -5,7 +5,6 @@ import numpy as np
 from models.counterparties import Assumptions, Counterparty
 from pricing.counterparty.exposures import exposure_of
 from pricing.counterparty.planning import Study
-from pricing.counterparty.revaluation import Points
 from storage.counterparties import load_add_ons
 from tests.pricing.markets import world
 
@@ -32,12 +31,8 @@ def correlations(text):
 def discounted_paths(found, pairs=1_000):
     """The netted value at each point, discounted along the path: points by two by pairs."""
     simulation = found.run.plan.simulation
-    states, parts = simulation.diffusion.draw(np.random.default_rng(3), pairs), []
-    for block in simulation.blocks:
-        values = block.values(states)
-        for option in simulation.options:
-            option.add_to(values, Points(*(days[block.points] for days in simulation.points)))
-        parts.append(values[:, : simulation.rows].sum(axis=1))
+    states = simulation.diffusion.draw(np.random.default_rng(3), pairs)
+    parts = [block.values(states)[:, : simulation.rows].sum(axis=1) for block in simulation.blocks]
     return (np.concatenate(parts) * simulation.discount[:, None]).reshape(-1, 2, pairs)
 
 

@@ -278,3 +278,13 @@ def test_a_cms_leg_moves_with_its_swap_rate():
     assert discounted_paths(found, 1)[0, 0] == pytest.approx(npv(trade, world()))
     assert found.agreed.peak == pytest.approx(plain.agreed.peak, rel=0.35)
     assert "convexity" in found.run.notes[0]
+
+
+def test_a_structure_is_its_parts_on_every_path():
+    """A swap inside it is valued with no option formula, and so must match the real one."""
+    whole = option("participating-swap", "USD-SOFR", 4, end="3Y", participation=40)
+    cap, floor = (option(kind, "USD-SOFR", 4, end="3Y") for kind in ("cap", "floor"))
+    sold = [cap.but(side="sell"), floor.scaled(0.6)]
+    assert exposed([whole], paths=100).agreed.peak > 1e6
+    offset = exposed([whole, *sold], paths=100).agreed
+    assert max(offset.peak, offset.negative.max()) < 1e-3

@@ -240,3 +240,17 @@ def test_the_manuals_spreadsheet_valuation():
     )
     agrees("CR-14 Risky and plain PV01, USD", [risky, plain], [3_099, 3_359], 2, MANUAL)
     agrees("CR-17 Mean survival, %", 100 * risky / plain, 92.26, 0.02, MANUAL, "92.33")
+
+
+def test_scenarios_fitted_together_are_those_fitted_alone():
+    """The second needs a negative hazard rate, and the last has no possible recovery."""
+    market = credit_market()
+    fitter = market.grid.fitters["CDS-ACME"]
+    curve, (inputs, levels) = fitter.surface, fitter.given(market.nodes)
+    moved = levels[:, None] * [1.3, 1, 0.6, 1]
+    moved[curve.spread_marks[0], 1], moved[curve.recovery_mark, 3] = 2_000, 100
+    factors = inputs[:, None] ** [1, 1, 1.2, 1]
+    found = curve.scenarios(factors, moved)
+    assert np.isnan(found[:, [1, 3]]).all()
+    for at in (0, 2):
+        assert found[:, at] == pytest.approx(curve.fit(factors[:, at], moved[:, at]), abs=1e-13)

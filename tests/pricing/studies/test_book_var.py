@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from models.errors import InputError
 from models.studies import VarTerms
+from pricing.credit.curves import SpreadCurve
 from pricing.curves.calibration import Fit, calibrate_many
 from pricing.dates.days import to_date
 from pricing.risk.ladder import risk_of
@@ -273,3 +274,16 @@ def test_a_back_test_never_sees_the_move_that_it_tests():
     test = back_test(days, days + 2, results, 3, 0.01)
     assert test.days.tolist() == [7, 9, 11] and test.exceptions.all()
     assert test.var == pytest.approx([3.98, 5.98, 7.98])
+
+
+def test_trades_outside_the_scope_are_neither_valued_nor_their_quotes_listed(monkeypatch):
+    market = market_from(TODAY, "USD-SOFR 1Y=4 10Y=4\nCDS-ACME 1Y=100 5Y=200")
+    history = typed(
+        **{f"d2025060{n}": f"USD-SOFR 1Y={n**2 / 10}\nCDS-ACME 5Y={50 * n}" for n in (2, 3, 4)}
+    )
+    trades = [swap("CDS-ACME", "5Y", 100, side="sell", product="cds"), swap("USD-SOFR", "5Y", 4.0)]
+    risk = risk_of(value_trades(trades, market), rows=np.array([False, True]))
+    monkeypatch.setattr(SpreadCurve, "_newton", lambda *_: pytest.fail("A curve was fitted"))
+    var = book_var(risk, history, VarTerms())
+    assert list(moves_of(var)) == ["USD-SOFR 1Y", "USD-SOFR 10Y"]
+    assert var.results == pytest.approx(var_of(trades[1:], market, history).results)
