@@ -124,16 +124,28 @@ def _book(quick, today):
     rows = list(range(2, len(TERM_RATES), 4) if quick else range(len(TERM_RATES)))
     bumps, buckets = timed(lambda _: [bucket(row) for row in rows])
     seconds, risk = timed(lambda run: risk_of(ours.valuation(run), "USD"), 21 if quick else 201)
+    alone, _ = timed(lambda run: ours.valuation(run + 1), 20)
     value_gap = np.abs(risk.valuation.npv - values).max()
     ladder_gap = np.abs(risk.by_pillar[rows] - buckets).max() / np.abs(risk.by_pillar).max()
     if not (value_gap < 0.01 and ladder_gap < 1e-4):
         raise SystemExit(f"The options differ: values by {value_gap:g}, ladders by {ladder_gap:g}")
-    note = f"Values agree to {value_gap:.0e} of a dollar, and ladders to {ladder_gap:.0e}."
+    note = (
+        "One quote moves; the curve is refitted, and every value and the book's ladder to"
+        f" {len(TERM_RATES)} quotes follow. The options are on a term rate, each at its own normal"
+        " volatility: no grid is fitted, and building the trades is timed on neither side."
+        " QuantLib's ladder is one bump a quote, and ours is exact derivatives. For the values alone"
+        f" the ratio is {tick / alone:.0f}. Values agree to {value_gap:.0e} of a dollar, and ladders to {ladder_gap:.0e}."
+    )
     if quick:
         note += f" QuantLib's ladder is scaled from {len(rows)} of {len(TERM_RATES)} quotes."
     theirs = tick + bumps * len(TERM_RATES) / len(rows)
     return Comparison(
-        "options", "1,000 caps and swaptions, with their ladder", theirs, seconds, 100, note
+        "options",
+        "1,000 caps and swaptions with their ladder, after a quote moves",
+        theirs,
+        seconds,
+        100,
+        note,
     )
 
 
