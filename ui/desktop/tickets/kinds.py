@@ -7,7 +7,7 @@ from ui.desktop.options import cap_tickets, swaption_tickets
 from ui.desktop.tickets.fields import TicketKind
 from ui.desktop.tickets.linear import CCS, FORWARD, FRA, FUTURE, IRS
 
-KINDS = (
+KINDS = [
     IRS,
     CCS,
     FORWARD,
@@ -17,7 +17,7 @@ KINDS = (
     *swaption_tickets.KINDS,
     *cds_tickets.KINDS,
     *structured_tickets.KINDS,
-)
+]
 
 
 def kind_for(trade: Trade, conventions: Conventions) -> TicketKind:
