@@ -2,18 +2,10 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from storage.book.counterparties import load_assumptions, load_counterparties, save_assumptions
+from storage.book.counterparties import load_assumptions, load_counterparties
 from tests.ui.desktop.driving import fill, type_in
 from ui.desktop.counterparties.studies import ChargeLine
 from ui.desktop.panes.trade_changes import unwind_trade
-
-
-@pytest.fixture
-def window(launch):
-    window = launch()
-    book = window.desk.book
-    save_assumptions(book, load_assumptions(book).but(paths=100))
-    return window
 
 
 def in_dialog(opening, act):

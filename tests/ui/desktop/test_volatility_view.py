@@ -62,7 +62,7 @@ def test_a_grid_is_typed_pasted_fitted_and_drawn(window, settle, tmp_path):
     settle(window)
     smiles.grid.selectRow(2)
     smiles.chart.point_at(0)
-    assert smiles.chart.readout.text() == "0.00    1Yx1Y  76.20"
+    assert smiles.chart.readout.text() == "0.00   1Yx1Y 76.20"
     surface = view.show_view("Surface")
     settle(window)
     assert surface.map.values[2, 10] == pytest.approx(76.2)

@@ -109,7 +109,11 @@ class _AgreementPage(QWidget):
             _Box("products", "Products", _parts, "All", "Such as swap; fx-forward"),
             _Box("books", "Books", _parts, "All", "The desk's books, with ; between them"),
             _Box("collateral", "Collateral", choices=[("", "None"), *currencies]),
-            _Box("one_way", "Posted by", choices=[("", "Both"), ("true", "The counterparty only")]),
+            _Box(
+                "one_way",
+                "Posted by",
+                choices=[("", "Both parties"), ("true", "The counterparty only")],
+            ),
             amount("threshold", "Their threshold", tip="What they may owe before posting"),
             amount("own_threshold", "Our threshold", tip="What the desk may owe before posting"),
             amount(
@@ -183,7 +187,9 @@ class CounterpartyEditor(QWidget):
         count = self.pages.count()
         agreement = agreement or Agreement.of({"name": f"Agreement {count + 1}"} if count else {})
         page = _AgreementPage(agreement, self._currencies)
-        self.pages.setCurrentIndex(self.pages.addTab(page, agreement.name))
+        self.pages.setCurrentIndex(place := self.pages.addTab(page, ""))
+        # Untranslated, since it is a name.
+        self.pages.setTabText(place, agreement.name.replace("&", "&&"))
 
     def counterparty(self) -> Counterparty:
         pages = [self.pages.widget(at) for at in range(self.pages.count())]
@@ -223,7 +229,12 @@ def edit_assumptions(parent: QWidget, desk: Desk) -> None:
             _Box("paths", "Paths", parse_amount, "10,000"),
             _Box("seed", "Seed", str, "1"),
             _Box("rate_vol", "Rate volatility, bp", hint=market),
-            _Box("fx_vol", "FX volatility, %", hint=market, tip="It covers the UF only up to 5%"),
+            _Box(
+                "fx_vol",
+                "FX volatility, %",
+                hint=market,
+                tip="Above 5% it covers the UF only where no other pair moves",
+            ),
             _Box("mean_reversion", "Mean reversion, %", hint="3 with options, else 0"),
             _Box("confidence", "PFE confidence, %", hint="95"),
             _Box("funding_spread", "Funding spread, bp", hint="No FVA"),

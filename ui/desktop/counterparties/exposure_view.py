@@ -44,7 +44,7 @@ class ExposureView(PartiesView[Exposure]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.party = Chooser(tip="Those that have live trades", width=22)
-        self.drawn = Chooser(list(_CHARTS), "What the chart shows", 19)
+        self.drawn = Chooser([(title, title) for title in _CHARTS], "What the chart shows", 19)
         self.chart, self.tabs = LineChart(), Tabs(tabPosition=Tabs.TabPosition.South)
         self.grids = {title: Grid(by_rows=True) for title in _TABLES}
         for title, grid in self.grids.items():
@@ -62,7 +62,7 @@ class ExposureView(PartiesView[Exposure]):
 
     def refresh(self) -> None:
         names = sorted({trade.counterparty for trade in super().trades()}, key=str.casefold)
-        self.party.offer([(name, name or reports.NO_NAME) for name in names])
+        self.party.offer([name or ("", reports.NO_NAME) for name in names])
         if names:
             super().refresh()
         else:

@@ -58,7 +58,7 @@ class ChargeView(Pane):
         self.take = button(
             "Use the all-in price", self._take, "Put it, and this client, into the ticket"
         )
-        self.shown = Chooser(list(_TABLES), "What to show", width=13)
+        self.shown = Chooser([(title, title) for title in _TABLES], "What to show", width=13)
         self.shown.currentIndexChanged.connect(self._fill)
         self.grid = Grid(NO_PRICE, by_rows=True)
         self.outputs = [self.grid]
@@ -68,8 +68,7 @@ class ChargeView(Pane):
         quotation = _on_show(self._source)
         named = quotation.trade.counterparty if quotation else ""
         try:
-            names = [named] if named else load_counterparties(self.desk.book)
-            self.client.offer([(name, name) for name in names])
+            self.client.offer([named] if named else list(load_counterparties(self.desk.book)))
         except InputError as error:
             self.fail(error)
             return

@@ -19,13 +19,6 @@ _Tabs = dict[str, Callable[[Desk, Source], Pane]]
 _GRID_SHARE, _CHART_SHARE = 11, 10
 
 
-def show_column(chart: BarChart, table: Table, key: str) -> None:
-    """As bars, named by the table's first column."""
-    across, bars = table.columns[0], table[key]
-    names = [across.text(at) for at in range(len(table))]
-    chart.show_bars([bars.header] * len(names), names, bars.values, across.header)
-
-
 class ReportView(TablePane):
     """A table of the price on show. It is made on the long engine, as it may reprice many times."""
 
@@ -61,7 +54,7 @@ class ChartedView(ReportView):
     def show_table(self, table: Table) -> None:
         self.chart.setVisible(bool(len(table)))
         if len(table):
-            show_column(self.chart, table, self._key)
+            self.chart.show_column(table, self._key)
         super().show_table(table)
 
     def fail(self, error: InputError) -> None:

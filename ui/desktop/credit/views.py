@@ -68,7 +68,10 @@ class _OfOneName(Pane):
 class CurveView(_OfOneName):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.drawn, self.chart = Chooser(list(CHARTS), "What the chart shows", 24), LineChart()
+        self.drawn, self.chart = (
+            Chooser([(title, title) for title in CHARTS], "What the chart shows", 24),
+            LineChart(),
+        )
         self.others = tipped(CheckBox("All names"), "Draw the other names beside this one")
         self.outputs = [self.chart, self.grid]
         self.event_button = button(

@@ -12,10 +12,10 @@ from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
 from ui.desktop.widgets.basics import STRETCH, LineEdit, label, restyle, row, stack, tipped
-from ui.desktop.widgets.chart import Line, LineChart
+from ui.desktop.widgets.chart import LevelChart, Line
 from ui.reports.caps import caplets_table, parts_table, payoff_notes, premium_table
 from ui.reports.shorthand import parse_number
-from ui.reports.table import Table, number
+from ui.reports.table import Table
 
 # From a trade's valuation and a loan's spread in bp.
 PayoffMaker = Callable[[Valuation, float], ClientPayoff]
@@ -46,17 +46,6 @@ def _premium(quotation: Quotation) -> Table:
 PARTS, CAPLETS, CLIENT_PRICE = (partial(_table, make) for make in (_parts, _caplets, _premium))
 
 
-class _PayoffChart(LineChart):
-    payoff: ClientPayoff | None = None
-
-    def point_at(self, x: float) -> None:
-        if self.payoff:
-            self._cross.show()
-            self._cross.setPos(x)
-            fixing, (rate, _) = number(x, 2), self.payoff.at(np.array([x]))
-            self.readout.setText(f"Fixing {fixing}%   All-in {number(rate[0], 2)}%")
-
-
 def _payoff(make: PayoffMaker, spread: str, quotation: Quotation) -> ClientPayoff:
     try:
         over = parse_number(spread or "0")
@@ -75,7 +64,7 @@ class PayoffView(Pane):
     ) -> None:
         super().__init__(desk)
         self._make, self._caption = make, caption
-        self._source, self.chart, self.heading = source, _PayoffChart(), label(role="heading")
+        self._source, self.chart, self.heading = source, LevelChart(), label(role="heading")
         self.spread = tipped(
             LineEdit(placeholderText="0"), "Over the floating rate of the client's loan or deposit"
         )
@@ -93,7 +82,7 @@ class PayoffView(Pane):
         self._show(None, error)
 
     def _show(self, payoff: ClientPayoff | None, error: InputError | None = None) -> None:
-        self.chart.payoff, lines = payoff, []
+        lines = []
         restyle(self.spread, "wrong", bool(error and error.field == "spread"))
         if payoff:
             rates = zip(("All-in", "Unhedged"), payoff.at(payoff.corners), strict=True)
@@ -101,5 +90,5 @@ class PayoffView(Pane):
             self.heading.setText(
                 "What the client pays on a loan" if payoff.borrows else "What the client earns"
             )
-        self.chart.show_lines(lines, 0, self._caption if payoff else NO_PRICE, 2, unit=1)
+        self.chart.show_levels(lines, self._caption if payoff else NO_PRICE, "%")
         self.settle(error.reason if error else "", payoff_notes(payoff) if payoff else [])

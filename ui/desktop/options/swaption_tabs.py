@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from models.errors import InputError
 from pricing.options.swaption_views import expiry_payoff
 from pricing.valuation import Valuation
@@ -12,9 +10,9 @@ from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import Pane, TablePane
 from ui.desktop.tickets.quoting import NO_PRICE, Quotation, Source
 from ui.desktop.widgets.basics import label, stack
-from ui.desktop.widgets.chart import Line, LineChart
+from ui.desktop.widgets.chart import LevelChart, Line
 from ui.reports.swaptions import dates_table, option_table, parts_table, payoff_table
-from ui.reports.table import EMPTY, Table, number
+from ui.reports.table import EMPTY, Table
 
 
 def _view(make: Callable[[Valuation], Table], desk: Desk, source: Source) -> Pane:
@@ -27,15 +25,6 @@ def _view(make: Callable[[Valuation], Table], desk: Desk, source: Source) -> Pan
 OPTION, PARTS, DATES = (partial(_view, make) for make in (option_table, parts_table, dates_table))
 
 
-class _LevelChart(LineChart):
-    def point_at(self, x: float) -> None:
-        if self.lines:
-            self._cross.show()
-            self._cross.setPos(x)
-            rate = float(np.interp(x, self.lines[0].days, self.lines[0].values, np.nan, np.nan))
-            self.readout.setText(f"At {number(x, 2)}   All-in {number(rate, 2)}")
-
-
 def _payoff(quotation: Quotation) -> Table:
     return payoff_table(expiry_payoff(quotation.risk.valuation))
 
@@ -43,7 +32,7 @@ def _payoff(quotation: Quotation) -> Table:
 class ExpiryPayoffView(Pane):
     def __init__(self, desk: Desk, source: Source) -> None:
         super().__init__(desk)
-        self._source, self.chart, self.heading = source, _LevelChart(), label(role="heading")
+        self._source, self.chart, self.heading = source, LevelChart(), label(role="heading")
         self.outputs = [self.chart]
         stack(self.heading, self.chart, self.banner, owner=self)
 
@@ -57,5 +46,5 @@ class ExpiryPayoffView(Pane):
         lines = [Line(c.header, table["level"].values, c.values) for c in table.columns[:0:-1]]
         self.heading.setText(table.title)
         caption = "Against the market's rate at expiry" if lines else "" if error else NO_PRICE
-        self.chart.show_lines(lines, 0, caption, 2, unit=1)
+        self.chart.show_levels(lines, caption)
         self.settle(error, list(table.notes))

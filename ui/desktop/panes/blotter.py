@@ -32,7 +32,6 @@ from ui.desktop.widgets.basics import (
 from ui.desktop.widgets.dialogs import file_to_save, telling
 from ui.desktop.widgets.grid import Grid
 from ui.reports.blotter import GROUPS, Search, grouped, totals_text
-from ui.reports.display import shown
 from ui.reports.table import Table
 
 _USUAL = [
@@ -121,7 +120,7 @@ class BlotterPane(Pane):
     def _fill_columns(self, menu: QMenu) -> None:
         menu.clear()
         for column in self.desk.state.blotter.columns[1:] if self.desk.state else ():
-            entry = menu.addAction(shown(column.header))
+            entry = menu.addAction(column.displayed_header)
             entry.setData(column.key)
             entry.setCheckable(True)
             entry.setChecked(column.key in self.columns)

@@ -23,7 +23,7 @@ _AT_FIRST = 4
 class CurvesPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.view = Chooser(list(VIEWS), "What to show", width=11)
+        self.view = Chooser([(title, title) for title in VIEWS], "What to show", width=11)
         self.subject = Chooser(tip="The pair, instrument or currency", width=6)
         self.subject.hide()
         self.picker = tipped(

@@ -29,6 +29,7 @@ class DiaryView(TablePane):
         self.grid.horizontalHeader().setStretchLastSection(True)
         self.box.insertLayout(0, head := row(self.horizon, about))
         head.setStretch(1, 1)
+        self.setTabOrder(self.horizon, self.grid)
         self.horizon.currentIndexChanged.connect(self.follow)
 
     def _diary(self) -> Callable[[], Table] | None:

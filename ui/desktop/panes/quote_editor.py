@@ -139,12 +139,7 @@ class QuoteEditor(Pane):
         self.grid.entries.dimmed = [
             i for i, at in enumerate(rows) if fit and fit.pillars[at].unused
         ]
-        place = self.grid.currentIndex()
         self.grid.show_table(table, wrong=wrong)
-        if place.isValid() and not self.grid.currentIndex().isValid():
-            self.grid.setCurrentIndex(
-                self.grid.entries.index(min(place.row(), len(rows)), place.column())
-            )
         self.about.setText(table.title)
 
     def _start_afresh(self) -> None:

@@ -40,6 +40,7 @@ from ui.reports.table import EMPTY, Table
 # Gives the work that makes the risk to show, or None while there is none.
 RiskSource = Callable[[], Callable[[], Risk] | None]
 _NOTHING = "There is no risk to show."
+_NO_MARKS = "No trade here reads a volatility or credit quote."
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class LadderView(Pane):
     ) -> None:
         super().__init__(desk)
         self._source, self._drills, self._marks = source, drills, marks
-        self.chart, self.grid = BarChart(), Grid(_NOTHING, by_rows=True)
+        self.chart, self.grid = BarChart(), Grid(_NO_MARKS if marks else _NOTHING, by_rows=True)
         self.trades = Grid("No trade has risk in this bucket.", by_rows=True)
         self.trades.hide()
         self.outputs = [self.chart, self.grid, self.trades]
@@ -107,6 +108,7 @@ class LadderView(Pane):
         table = ladder.table
         self.grid.show_table(table)
         self.trades.show_table(ladder.trades)
+        self.chart.setVisible(len(table) > 0)
         self.trades.setVisible(bool(ladder.trades.columns))
         groups, names, values = [column.values for column in table.columns[:3]] or [np.zeros(0)] * 3
         hint = ". Click a bar for its trades" * self._drills

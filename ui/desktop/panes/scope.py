@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 
 from pricing.risk.ladder import Risk, risk_of
 from ui.desktop.desk import Desk
@@ -19,7 +19,7 @@ class ScopeChooser(Chooser):
 
     def __init__(self, desk: Desk, width: int = 14) -> None:
         super().__init__(_FIXED, "The trades that the figures cover", width)
-        self._desk = desk
+        self._desk, self._names = desk, list[str]()
         self._offer()
         # Sooner than any view follows the desk, so that none asks after a party that has gone.
         desk.pending.connect(self._offer)
@@ -48,8 +48,13 @@ class ScopeChooser(Chooser):
         return work
 
     def _offer(self) -> None:
-        names = self._desk.inputs.holdings.counterparties
+        if (names := self._desk.inputs.holdings.counterparties) is self._names:
+            return
+        self._names = names
         self.offer([*_FIXED, *((_WITH + name, name) for name in names)])
+        for place, name in enumerate(names, len(_FIXED)):
+            # Untranslated, since it is a name.
+            self.setItemData(place, name, Qt.ItemDataRole.DisplayRole)
 
     def _selected(self) -> None:
         if self.value == "selection":

@@ -13,7 +13,7 @@ from pricing.curves.market import Market
 from storage.book.trades import unwind, versions
 from ui.desktop.counterparties.studies import ChargeLine, charging
 from ui.desktop.desk import Desk
-from ui.desktop.widgets.basics import Chooser, LineEdit, label, row, stack
+from ui.desktop.widgets.basics import Chooser, LineEdit, label, row, stack, tipped
 from ui.desktop.widgets.dialogs import Form
 from ui.desktop.widgets.grid import Grid
 from ui.keeping.trades import cancel, fair_payment, mature
@@ -119,6 +119,8 @@ def unwind_trade(parent: QWidget, desk: Desk, records: Sequence[Record]) -> None
     for signal in (percent.textChanged, cash.textChanged, currency.currentIndexChanged):
         signal.connect(echo_entry)
     echo_entry()
+    tipped(percent, "Of the notional that is left")
+    tipped(cash, "Negative if the desk pays. Left empty, the value of that share")
     share, amount = QWidget(), QWidget()
     row(percent, left, owner=share)
     row(cash, currency, owner=amount)
@@ -155,6 +157,7 @@ def show_versions(parent: QWidget, desk: Desk, records: Sequence[Record]) -> Non
     old.currentIndexChanged.connect(compare)
     new.currentIndexChanged.connect(compare)
     listing.clicked.connect(lambda index: pick(int(listing.source.order[index.row()])))
+    listing.opened.connect(pick)
     pick(len(history) - 1)
     body = QWidget()
     stack(listing, pair, changes, owner=body)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from models.errors import InputError
 from ui.desktop.widgets.entry_grid import EntryGrid, pasted_cells
 from ui.reports.display import own_form
-from ui.reports.table import Table, texts
+from ui.reports.table import Table, own, texts
 
 # Each key's header, what it is when left empty, and its tip.
 _COLUMNS = {
@@ -84,12 +84,10 @@ class Candidates(EntryGrid):
 
     def _show(self) -> None:
         self._rows = [row for row in self._rows if any(row.values())]
-        self._typing, self.entries.refused, at = None, {}, self.currentIndex()
+        self._typing, self.entries.refused = None, {}
         columns = [
-            texts(key, header, [*(row.get(key) or usual for row in self._rows), ""], tip)
+            own(texts(key, header, [*(row.get(key) or usual for row in self._rows), ""], tip))
             for key, (header, usual, tip) in _COLUMNS.items()
         ]
         self.show_table(Table("Candidate issues", columns))
-        # A new row resets the model, which would lose the place.
-        self.setCurrentIndex(self.entries.index(at.row(), at.column()))
         self.edited.emit()

@@ -10,7 +10,6 @@ from models.bonds import Borrowing, PreHedge, QuotedBond
 from models.errors import InputError
 from models.swaps import Swap
 from pricing.curves.market import Market
-from pricing.dates.days import to_date
 from pricing.structuring.asset_swaps import AssetSwaps, asset_swaps
 from pricing.structuring.bonds import price_bond
 from pricing.structuring.funding import compare_funding
@@ -19,6 +18,7 @@ from ui.desktop.desk import Desk
 from ui.desktop.panes.pane import NO_MARKET, Pane
 from ui.desktop.structuring import forms
 from ui.desktop.structuring.candidates import Candidates
+from ui.desktop.tickets.echoes import day_echo
 from ui.desktop.tickets.fields import TicketKind
 from ui.desktop.tickets.form import TicketForm
 from ui.desktop.widgets.basics import STRETCH, Tabs, button, label, row, stack
@@ -111,7 +111,7 @@ class _Calculator(Pane):
 
 
 def _echo(terms: Borrowing, currency: str, start: int, end: int) -> dict[str, str]:
-    days = {key: f"{to_date(day):%a %Y-%m-%d}" for key, day in (("start", start), ("end", end))}
+    days = {"start": day_echo(start), "end": day_echo(end)}
     return days | {"notional": f"{currency} {trimmed(terms.notional, 4)}"}
 
 

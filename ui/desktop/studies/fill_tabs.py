@@ -25,7 +25,7 @@ from ui.reports.table import Table
 def _price_line(histories: Histories, history: History) -> Line:
     days = np.array([day_number(day) for day in histories.days], dtype=float)
     filled = [at for at, day in enumerate(histories.days) if day in history.fills]
-    return Line(history.position.name, days, history.prices, filled)
+    return Line(history.position.name, days, history.prices, filled, is_own=True)
 
 
 class _PriceModel(GridModel):

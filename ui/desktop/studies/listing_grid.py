@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from models.errors import InputError
 from models.regulation import Listing
+from models.words import in_words
 from storage.files import Pasted, read_listing
 from ui.desktop.panes.files import read_waiting
 from ui.desktop.widgets.basics import Chooser, LineEdit, action, tipped
@@ -31,7 +32,7 @@ class RowFields(dict[str, QWidget]):
         for key, entry in ENTRIES[kind].items():
             editor: Chooser | LineEdit = LineEdit(texts.get(key, ""))
             if offered := choices.get(key, entry.choices):
-                editor = Chooser([each or ("", "Automatic") for each in offered])
+                editor = Chooser([(each, in_words(each) or "Automatic") for each in offered])
                 editor.choose(texts.get(key) or offered[0])
             self[entry.header] = self.editors[key] = tipped(editor, entry.tip)
 
@@ -62,9 +63,8 @@ class ListingGrid(EntryGrid):
         action(self, "Edit the row…", self.change)
 
     def show_listing(self, listing: Listing) -> None:
-        at, self._rows, self.entries.refused = self.currentIndex(), listing.rows, {}
+        self._rows, self.entries.refused = listing.rows, {}
         self.show_table(listing_table(listing))
-        self.setCurrentIndex(self.entries.index(at.row(), at.column()))
 
     def enter(self, line: int, key: str, text: str) -> None:
         try:

@@ -35,7 +35,8 @@ _NONE = (
 def _line(name: str, values: Mapping[date, float]) -> Line:
     days = np.array([day_number(day) for day in values], dtype=float)
     # A lone value draws no line, so it is marked.
-    return Line(name, days, np.array(list(values.values())), [0] if len(values) == 1 else [])
+    marked = [0] if len(values) == 1 else []
+    return Line(name, days, np.array(list(values.values())), marked, is_own=True)
 
 
 class SeriesView(KeptView[tuple[list[Stored], bool]]):

@@ -42,6 +42,12 @@ class Line:
     marked: Sequence[int] = ()
     # Or the places and values of points that stand apart, such as those it was fitted to.
     points: tuple[Floats, Floats] | None = None
+    # Whether the name is the user's own, which no language changes.
+    is_own: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.name if self.is_own else display.shown(self.name)
 
 
 class _Chart(QWidget):
@@ -85,6 +91,10 @@ class _Chart(QWidget):
     def set_stale(self, stale: bool) -> None:
         self.plot.vb.childGroup.setOpacity(0.35 if stale else 1.0)
 
+    def _read_out(self, *parts: str) -> None:
+        """They are in the user's language and number form already, so `setText` is gone round."""
+        QLabel.setText(self.readout, "   ".join(parts))
+
     def _moved(self, position: QPointF) -> None:
         self.point_at(self.plot.vb.mapSceneToView(position).x())
 
@@ -109,7 +119,8 @@ class LineChart(_Chart):
         self.lines: Sequence[Line] = ()
         self._items: list[tuple[pg.PlotCurveItem, pg.ScatterPlotItem]] = []
         self._look: object = None
-        self._origin, self._decimals, self._unit, self._caption = 0, 0, YEAR, ""
+        self._origin, self._decimals, self._unit = 0, 0, YEAR
+        self._caption = self._suffix = ""
         self.view.scene().sigMouseClicked.connect(
             lambda event: event.double() and self.plot.enableAutoRange()
         )
@@ -132,7 +143,7 @@ class LineChart(_Chart):
         self.show_lines([], 0, "")
 
     def _draw(self) -> None:
-        names = [display.shown(line.name) for line in self.lines]
+        names = [line.title for line in self.lines]
         widest = max(map(self.fontMetrics().horizontalAdvance, names), default=0)
         columns = max(min((self.width() - 30) // (widest + 36), len(names)), 1)
         if (look := (names, columns, colour("text").name(), self._caption)) != self._look:
@@ -182,13 +193,11 @@ class LineChart(_Chart):
         if near:
             self._cross.setPos(x)
             at, place = self._place(x)
-            levels = (float(np.interp(at, line.days, line.values)) for line in near)
-            # Two spaces part the names from the figures, so that each name is translated alone.
-            named = (
-                f"{line.name}  {number(level, self._decimals)}"
-                for line, level in zip(near, levels, strict=True)
-            )
-            self.readout.setText("    ".join([place, *named]))
+            levels = ((line, float(np.interp(at, line.days, line.values))) for line in near)
+            self._read_out(place, *(f"{line.title} {self._figure(y)}" for line, y in levels))
+
+    def _figure(self, value: float) -> str:
+        return display.own_form(number(value, self._decimals)) + self._suffix
 
 
 class DatedChart(LineChart):
@@ -204,11 +213,12 @@ class DatedChart(LineChart):
 class LevelChart(LineChart):
     """Lines over a level, such as a strike or a fixing, which their `days` hold."""
 
-    def show_levels(self, lines: Sequence[Line], caption: str, decimals: int = 2) -> None:
-        self.show_lines(lines, 0, caption, decimals, unit=1)
+    def show_levels(self, lines: Sequence[Line], caption: str, suffix: str = "") -> None:
+        self._suffix = suffix
+        self.show_lines(lines, 0, caption, 2, unit=1)
 
     def _place(self, x: float) -> tuple[float, str]:
-        return x, number(x, 2)
+        return x, self._figure(x)
 
 
 class BarChart(_Chart):
@@ -230,7 +240,7 @@ class BarChart(_Chart):
         self._bars = pg.BarGraphItem(x=[], height=[], width=0.8, pen=pg.mkPen(None))
         self.plot.addItem(self._bars)
         # The read-out of each bar drawn, by its row.
-        self._texts: dict[int, str] = {}
+        self._texts: dict[int, tuple[str, ...]] = {}
         self._groups: list[str] = []
         self.view.scene().sigMouseClicked.connect(self._clicked)
 
@@ -240,7 +250,7 @@ class BarChart(_Chart):
         floor = self._SLIGHT * np.abs(values).max() if len(values) > self._MANY else 0
         shown = np.flatnonzero(np.abs(values) >= floor).tolist()
         self._texts = {
-            i: f"{groups[i]}  {names[i]}    {number(values[i], 0 if abs(values[i]) > 1e3 else 2)}"
+            i: (groups[i], names[i], number(values[i], 0 if abs(values[i]) > 1e3 else 2))
             for i in shown
         }
         self._groups = [groups[i] for i in shown]
@@ -275,7 +285,7 @@ class BarChart(_Chart):
 
     def point_at(self, x: float) -> None:
         if (row := self._at(x)) is not None:
-            self.readout.setText(self._texts[row])
+            self._read_out(*map(display.shown, filter(None, self._texts[row])))
 
     def _clicked(self, event: pg.GraphicsScene) -> None:
         if (row := self._at(self.plot.vb.mapSceneToView(event.scenePos()).x())) is not None:
