@@ -29,7 +29,9 @@ class Phrasebook:
         self._exact = {source: text for source, text in entries.items() if not HOLE.search(source)}
         self._folded = {_folded(source): text for source, text in self._exact.items()}
         # The most particular first.
-        sources = sorted(entries.keys() - self._exact.keys(), key=lambda s: (-len(s), s))
+        sources = sorted(
+            entries.keys() - self._exact.keys(), key=lambda s: (-len(HOLE.sub("", s)), s)
+        )
         self._templates = [(max(HOLE.split(s)[::2], key=len), s, entries[s]) for s in sources]
         self.render = lru_cache(maxsize=8192)(self._render)
 
@@ -44,7 +46,7 @@ class Phrasebook:
             first = found[0].upper() if text[0].isupper() else found[0].lower()
             return Rendering(first + found[1:] if found[1:2].islower() else found)
         best = Rendering(text, tuple(_WORD.findall(text)))
-        if not re.search("[a-z]{2}", text):
+        if not re.search("[A-Za-z][a-z]", text):
             return best
         for each in self._readings(text):
             if not each.left:

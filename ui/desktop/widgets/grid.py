@@ -52,7 +52,7 @@ class _Header(QHeaderView):
         painter.setPen(colour("dim"))
         inner = rect.adjusted(_PADDING, 0, -_PADDING, 0)
         painter.drawText(
-            inner, RIGHT if column.is_number else LEFT, arrow + display.shown(column.header)
+            inner, RIGHT if column.is_number else LEFT, arrow + column.displayed_header
         )
 
 
@@ -152,7 +152,7 @@ class Grid(QTableView):
         return (
             max(
                 metrics.horizontalAdvance(text)
-                for text in [f"▴{display.shown(column.header)}", *(t + spare for t in texts)]
+                for text in [f"▴{column.displayed_header}", *(t + spare for t in texts)]
             )
             + 2 * _PADDING
             + 1
@@ -174,7 +174,7 @@ class Grid(QTableView):
         whole = len(columns) == len(self.source.table.columns)
         text = io.StringIO()
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-        writer.writerows([[display.shown(column.header) for column in columns]] * whole)
+        writer.writerows([[column.displayed_header for column in columns]] * whole)
         writer.writerows([_for_spreadsheet(column, row) for column in columns] for row in rows)
         QGuiApplication.clipboard().setText(text.getvalue())
 

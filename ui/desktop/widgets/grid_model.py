@@ -9,7 +9,6 @@ from PySide6.QtGui import QColor
 from pricing.arrays import Ints, Mask
 from ui.desktop.theme import colour
 from ui.desktop.widgets.basics import plain_tip
-from ui.reports.display import shown
 from ui.reports.table import EMPTY, Table
 
 Index = QModelIndex | QPersistentModelIndex
@@ -67,7 +66,7 @@ class GridModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical or section >= len(self.table.columns):
             return None
         column = self.table.columns[section]
-        return {_DISPLAY: shown(column.header), _TIP: plain_tip(column.tip) or None}.get(role)
+        return {_DISPLAY: column.displayed_header, _TIP: plain_tip(column.tip) or None}.get(role)
 
     def show(self, table: Table, chosen: Mask | None = None, keep_order: bool = False) -> None:
         """New figures in the same rows keep the selection, and with `keep_order` their places."""
