@@ -112,7 +112,7 @@ class DaysView(_StoredView[Table]):
             values = np.where(codes == codes[-1], column.values, np.nan)
             marked = np.flatnonzero(np.isfinite(values)).tolist()
             line = Line(column.header, days.astype(float), values, marked)
-            self.chart.show_dated([line], f"In {codes[-1]}", 0)
+            self.chart.show_dated([line], f"By stored day, in {codes[-1]}", 0)
         self.settle(notes=list(table.notes))
 
     def _allow_storing(self) -> None:

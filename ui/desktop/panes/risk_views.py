@@ -68,7 +68,7 @@ class LadderView(Pane):
         for widget in (self.grid, self.chart, self.trades):
             self.splitter.addWidget(widget)
         self.splitter.setStretchFactor(1, 1)
-        self.splitter.setSizes([370 if marks else 290, 300, 260])
+        self.splitter.setSizes([420 if marks else 290, 300, 260])
         stack(self.splitter, self.banner, owner=self).setStretch(0, 1)
         self.chart.picked.connect(self.pick)
         self.grid.clicked.connect(lambda index: self.pick(int(self.grid.source.order[index.row()])))

@@ -33,8 +33,8 @@ class BookVarView(StudyView[_Answer]):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, list(TITLES.items()))
-        self.shown.setMinimumContentsLength(9)
-        self.scope = ScopeChooser(desk, width=10)
+        self.shown.setMinimumContentsLength(8)
+        self.scope = ScopeChooser(desk, width=9)
         self.scope.rescoped.connect(self.follow)
         usual = self._usual_terms()
         self.fields = {

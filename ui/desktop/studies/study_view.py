@@ -39,7 +39,7 @@ _SENTENCES = ("coefficients", "error")
 class StudyView(KeptView[_Result]):
     def __init__(self, desk: Desk, pages: Sequence[Choice]) -> None:
         super().__init__(desk)
-        self.source = Chooser([*SOURCES.items()], "Where the past quotes come from", width=9)
+        self.source = Chooser([*SOURCES.items()], "Where the past quotes come from", width=7)
         self.shown = Chooser(pages, "What to show", width=15)
         self.importer = button("Import…", self.import_file, "Add past quotes to the book")
         self.exporter = button("Report…", self.export, "Save every table as a workbook")

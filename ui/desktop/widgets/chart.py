@@ -145,7 +145,7 @@ class LineChart(_Chart):
     def _draw(self) -> None:
         names = [line.title for line in self.lines]
         widest = max(map(self.fontMetrics().horizontalAdvance, names), default=0)
-        columns = max(min((self.width() - 30) // (widest + 36), len(names)), 1)
+        columns = max(min((self.width() - 20) // (widest + 30), len(names)), 1)
         if (look := (names, columns, colour("text").name(), self._caption)) != self._look:
             self._look = look
             self._rebuild(names, columns)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QFontMetrics, QPainter
 from ui.desktop.theme import colour
 from ui.reports.display import own_form
 
-_TICK_PIXELS = 85
+_TICK_PIXELS = 60
 # Round steps as numpy's unit and a count, each with its rough length in days.
 _STEPS = [
     *(("D", count, count) for count in (1, 2, 7, 14)),
@@ -34,7 +34,7 @@ class Numbers(pg.AxisItem):
 
 
 class Dates(pg.AxisItem):
-    """ISO years, months or days, as many as fit. The stock axis names none but years here."""
+    """Years, months, or days without their year, as many as fit."""
 
     _unit = "D"
 
@@ -49,7 +49,9 @@ class Dates(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         days = np.array(values, dtype=np.int64).astype("datetime64[D]")
-        return [str(day) for day in days.astype(f"datetime64[{self._unit}]")]
+        return [
+            str(day)[5 * (self._unit == "D") :] for day in days.astype(f"datetime64[{self._unit}]")
+        ]
 
 
 class Names(pg.AxisItem):
