@@ -23,7 +23,7 @@ _AT_FIRST = 4
 class CurvesPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.view = Chooser([(title, title) for title in VIEWS], "What to show", width=8)
+        self.view = Chooser([(title, title) for title in VIEWS], "What to show", width=11)
         self.subject = Chooser(tip="The pair, instrument or currency", width=5)
         self.subject.hide()
         self.picker = tipped(
