@@ -15,7 +15,7 @@ from models.loans import Loan
 from models.swaps import Swap
 from models.tenors import Day, Frequency, When
 from models.trades import Rate, Trade
-from models.volatility import StatedVolatility
+from models.volatility import OptionVolatility
 
 MAX_EXERCISES = 260
 # Under this many %, a mean reversion was most likely meant as a fraction.
@@ -30,7 +30,7 @@ SWAP_KEYS = (
 _SWAP_TERMS = attrgetter(*SWAP_KEYS)
 
 
-class Exercisable(StatedVolatility, Trade):
+class Exercisable(OptionVolatility, Trade):
     expiry: When
     # What its holder decided. It counts from the day of the decision.
     outcome: Annotated[str, Lower] | None = None

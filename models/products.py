@@ -34,11 +34,6 @@ def make_trade(terms: Mapping[str, Any]) -> Trade:
     return look_up(PRODUCTS, given["product"], "product", "product").of(given)
 
 
-def stored_trade(terms: Mapping[str, Any]) -> Trade:
-    """A trade that a book holds. Older books left a normal type out, even beside a shift."""
-    return make_trade({"vol_type": "normal", **terms} if "shift" in terms else terms)
-
-
 def _nested(terms: dict[str, Any]) -> dict[str, Any]:
     nested = {key: value for key, value in terms.items() if "." not in key}
     for key in (key for key in terms if "." in key):

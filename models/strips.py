@@ -14,7 +14,7 @@ from models.premium import PremiumTrade
 from models.swaps import Swap
 from models.tenors import Span
 from models.trades import Rate
-from models.volatility import StatedVolatility
+from models.volatility import OptionVolatility
 
 # A strike, a barrier or a coupon, in %.
 Level = Annotated[Rate, Field(ge=-100, le=1_000)]
@@ -35,7 +35,7 @@ _RANGES = {
 }
 
 
-class Strip(StatedVolatility, CustomLoan, PremiumTrade):
+class Strip(OptionVolatility, CustomLoan, PremiumTrade):
     """Options on each period of the instrument's floating leg."""
 
     UNKNOWNS: ClassVar[tuple[str, ...]] = ("rate", "premium", "running_premium")

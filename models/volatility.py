@@ -37,6 +37,16 @@ class StatedVolatility(Value):
     # In %, added to the rate under a lognormal volatility.
     shift: Annotated[float, Field(ge=0, le=100)] = 0.0
 
+    @model_validator(mode="after")
+    def _fits_its_type(self) -> Self:
+        if self.vol and (reason := misfit(self.vol, self.vol_type)):
+            raise InputError(reason, "vol")
+        return self
+
+
+class OptionVolatility(StatedVolatility):
+    """Unlike a swap's, it is lognormal where a shift is given and the type is not."""
+
     def terms(self) -> dict[str, Any]:
         """Beside a shift, a normal volatility must say that it is one."""
         return super().terms() | {"vol_type": self.vol_type} if self.shift else super().terms()
@@ -51,12 +61,6 @@ class StatedVolatility(Value):
                     return terms | {"vol_type": "lognormal"}
         return terms
 
-    @model_validator(mode="after")
-    def _fits_its_type(self) -> Self:
-        if self.vol and (reason := misfit(self.vol, self.vol_type)):
-            raise InputError(reason, "vol")
-        return self
-
 
 def _right(value: object) -> object:
     word = str(value).strip().lower()
@@ -66,7 +70,7 @@ def _right(value: object) -> object:
 _Percent = Annotated[float, Field(ge=-100, le=1_000)]
 
 
-class OptionQuote(StatedVolatility):
+class OptionQuote(OptionVolatility):
     """An option on a rate, with either its volatility or its price. Rates are in %."""
 
     forward: _Percent

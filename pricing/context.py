@@ -52,6 +52,8 @@ class Context:
     # The days of each curve's nodes, and the marks that are in use.
     node_days: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     marks: tuple[QuoteKey, ...] = ()
+    # The quoted recoveries, on which some notes of a trade rest.
+    recoveries: tuple[float, ...] = ()
     # What each instrument's marks build, or why they cannot.
     surfaces: Mapping[str, "Surface | InputError"] = field(default_factory=dict, compare=False)
     # Days taken off the life of every option, to measure time decay. Nothing else moves.

@@ -7,21 +7,22 @@ from operator import attrgetter
 
 import numpy as np
 
-from models.conventions import Conventions, FxRule
+from models.conventions import Conventions
 from models.errors import InputError
 from models.fixings import NO_FIXINGS, Fixings
-from models.quotes import Quotes
+from models.marks import RECOVERY
+from models.quotes import Quote, Quotes
 from models.settings import DEFAULT_SETTINGS, Settings
 from pricing.arrays import Floats, sum_by
 from pricing.assembly import assemble
 from pricing.context import Context
 from pricing.curves.calibration import Fit, calibrate
 from pricing.curves.interpolation import Grid, curve_reader
-from pricing.curves.plan import Plan, make_plan
-from pricing.curves.recipes import Curve, named_curve, quoted_basis
+from pricing.curves.plan import Forwards, Plan, make_plan
+from pricing.curves.recipes import Curve, named_curve
 from pricing.dates.days import Days
 from pricing.linear.discounting import require_spots
-from pricing.linear.fx import at_spot, convert
+from pricing.linear.fx import convert
 from pricing.linear.legs import BASIS_POINT
 from pricing.terms import Payoff, Terms
 
@@ -91,12 +92,7 @@ class Market:
 
     def conversion(self, source: str, target: str) -> Floats:
         """The weights on the nodes that give the log of today's rate from `source` to `target`."""
-        spots = at_spot(Terms.ones(1), self.context.path(source, target))
-        require_spots(self.context, spots)
-        weights = np.zeros(self.grid.size)
-        for pair, power in spots.spots:
-            weights[self.grid.slots[pair]] = power
-        return weights
+        return self.plan.conversion(source, target)
 
     def spot(self, source: str, target: str) -> float:
         """Today's value of one unit of `source` in `target`."""
@@ -107,26 +103,18 @@ class Market:
         """The move in each pillar's quote that is +1 bp of its rate. For a forward that is the
         simple ACT/360 rate that it implies for the curve that it builds; for a spot rate, 0.01%."""
         sizes = self.plan.rough_basis_points(self.levels)
-        for name, rows in self.plan.fx_rows.items():
-            pair, pillars = (
-                self.context.conventions.pairs[name],
-                [self.plan.pillars[row] for row in rows],
-            )
+        for forwards in self.plan.forwards:
             try:
-                sizes[rows] = self._implied_moves(
-                    pair, np.array([(p.start, p.end) for p in pillars])
-                )
+                sizes[forwards.rows] = self._implied_moves(forwards)
             except InputError:
-                sizes[rows] = np.nan
+                sizes[forwards.rows] = np.nan
         spots = self.plan.spot_rows
         sizes[spots] = self.levels[spots] * BASIS_POINT
         return sizes
 
-    def _implied_moves(self, pair: FxRule, spans: Days) -> Floats:
-        first, second = (
-            self.log_discount(quoted_basis(self.context, code), spans.ravel()).reshape(-1, 2)
-            for code in (pair.first, pair.second)
-        )
+    def _implied_moves(self, forwards: Forwards) -> Floats:
+        pair, spans = forwards.pair, forwards.spans
+        first, second = (reader.read(self.nodes).reshape(-1, 2) for reader in forwards.readers)
         outright = self.spot(pair.first, pair.second) * np.exp(first[:, 1] - second[:, 1])
         way, built = (1, second) if str(pair.builds).startswith(pair.second) else (-1, first)
         move = BASIS_POINT * np.diff(spans)[:, 0] / 360 * np.exp(np.diff(built)[:, 0])
@@ -178,7 +166,10 @@ def _same_plan(
         (old.date, len(old.rows)) == (quotes.date, len(quotes.rows))
         and (context.conventions, context.fixings, context.settings)
         == (conventions, fixings, settings)
-        and all(
-            a is b or _LAYOUT(a) == _LAYOUT(b) for a, b in zip(old.rows, quotes.rows, strict=True)
-        )
+        and all(a is b or _same_place(a, b) for a, b in zip(old.rows, quotes.rows, strict=True))
     )
+
+
+def _same_place(old: Quote, new: Quote) -> bool:
+    """Whether only the level differs. A recovery's is part of the context."""
+    return _LAYOUT(old) == _LAYOUT(new) and (old.tenor != RECOVERY or old.mid == new.mid)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from models.errors import InputError, QuoteError
+from models.marks import RECOVERY
 from models.quotes import Quote
 from pricing.assembly import assemble
 from pricing.context import Context
@@ -60,7 +61,8 @@ def with_surfaces(context: Context, pillars: Sequence[Pillar], curves: Grid) -> 
         for row, end in zip(its, surface.ends.tolist(), strict=True):
             dated[row] = replace(pillars[row], start=context.today, end=end, node=end)
     marks = tuple(pillars[row].quote.key for its in groups.values() for row in its)
-    context = replace(context, marks=marks, surfaces=surfaces)
+    recoveries = tuple(pillars[r].quote.mid for r in rows if pillars[r].quote.tenor == RECOVERY)
+    context = replace(context, marks=marks, recoveries=recoveries, surfaces=surfaces)
     return Marked(context, dated, rows, replace(curves, fitters=fitters))
 
 

@@ -14,11 +14,33 @@ from models.quotes import Quotes
 from models.settings import Settings
 from pricing.arrays import Floats, Ints
 from pricing.context import Context
-from pricing.curves.interpolation import Grid
+from pricing.curves.interpolation import Grid, Reader, curve_reader
 from pricing.curves.marks import with_surfaces
 from pricing.curves.pillars import Pillar, equations, make_context
+from pricing.curves.recipes import quoted_basis
+from pricing.dates.days import Days
 from pricing.kernel import Evaluator
+from pricing.linear.discounting import require_spots
+from pricing.linear.fx import at_spot
 from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN, PERCENT
+from pricing.terms import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Forwards:
+    """The pillars of one pair's forwards, with the start and end of each."""
+
+    context: Context
+    grid: Grid
+    pair: FxRule
+    rows: list[int]
+    spans: Days
+
+    @cached_property
+    def readers(self) -> list[Reader]:
+        """Of both currencies' curves on those days."""
+        curves = (quoted_basis(self.context, code) for code in (self.pair.first, self.pair.second))
+        return [curve_reader(self.grid, curve, self.spans.ravel()) for curve in curves]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +78,34 @@ class Plan:
         return np.flatnonzero([pillar.is_spot for pillar in self.pillars])
 
     @cached_property
-    def fx_rows(self) -> dict[str, list[int]]:
-        """The pillars of each pair's forwards."""
+    def forwards(self) -> list[Forwards]:
         rows: dict[str, list[int]] = {}
         for row, pillar in enumerate(self.pillars):
             if pillar.is_forward and pillar.end >= self.context.today:
                 rows.setdefault(pillar.quote.instrument, []).append(row)
-        return rows
+        pairs = self.context.conventions.pairs
+        return [
+            Forwards(self.context, self.whole_grid, pairs[name], its, self._spans(its))
+            for name, its in rows.items()
+        ]
+
+    def _spans(self, rows: list[int]) -> Days:
+        return np.array([(self.pillars[row].start, self.pillars[row].end) for row in rows])
+
+    def conversion(self, source: str, target: str) -> Floats:
+        if (source, target) not in self._conversions:
+            spots = at_spot(Terms.ones(1), self.context.path(source, target))
+            require_spots(self.context, spots)
+            weights = np.zeros(self.whole_grid.size)
+            for pair, power in spots.spots:
+                weights[self.whole_grid.slots[pair]] = power
+            weights.flags.writeable = False
+            self._conversions[source, target] = weights
+        return self._conversions[source, target]
+
+    @cached_property
+    def _conversions(self) -> dict[tuple[str, str], Floats]:
+        return {}
 
     @cached_property
     def _both(self) -> csr_array:

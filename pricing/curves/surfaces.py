@@ -3,6 +3,7 @@ survival curve. One is fitted only when it is read, and a failed fit spoils only
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,6 +37,14 @@ class Surface(ABC):
     def fit(self, inputs: Floats, levels: Floats) -> Floats:
         """Raises `QuoteError`, naming the marks that cannot be met."""
 
+    def scenarios(self, inputs: Floats, levels: Floats) -> Floats:
+        """The fit for each column; NaN where there is none."""
+        found = np.full((len(self.days) + self.cells, levels.shape[1]), np.nan)
+        for at in range(levels.shape[1]):
+            with suppress(InputError):
+                found[:, at] = self.fit(inputs[:, at], levels[:, at])
+        return found
+
     @abstractmethod
     def slopes(self, inputs: Floats, levels: Floats, logs: Floats) -> tuple[Floats, Floats]:
         """The derivatives of the fitted `logs`: by each input, and by each level."""
@@ -68,9 +77,16 @@ class Fitter:
     def read(self, nodes: Floats) -> Floats:
         """The fitted logarithms; NaN if there are none. Columns of `nodes` are scenarios."""
         if nodes.ndim > 1:
-            return np.stack([self.read(column) for column in nodes.T], axis=1)
+            return self._scenarios(nodes)
         fitted = self._fit(*self.given(nodes))
         return np.full(self.size, np.nan) if isinstance(fitted, InputError) else fitted
+
+    def _scenarios(self, nodes: Floats) -> Floats:
+        """Many leave a surface as the one before did, and share its fit."""
+        inputs, levels = self.evaluator.values(nodes[: self.evaluator.grid.size]), nodes[self.slot]
+        fresh = np.diff(np.vstack([inputs, levels]), prepend=np.nan).any(axis=0)
+        with np.errstate(all="ignore"):
+            return self.surface.scenarios(inputs[:, fresh], levels[:, fresh])[:, fresh.cumsum() - 1]
 
     def problem(self, nodes: Floats) -> InputError | None:
         fitted = self._fit(*self.given(nodes))

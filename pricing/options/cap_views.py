@@ -8,6 +8,7 @@ import numpy as np
 
 from models.errors import InputError
 from models.strips import Strip
+from models.words import in_words
 from pricing.arrays import Floats, Mask, sum_by
 from pricing.curves.market import Market
 from pricing.dates.days import Days
@@ -71,7 +72,7 @@ _FIGURES: dict[str, Callable[[Caplet], Any]] = {
 def strip_of(valuation: Valuation) -> Strip:
     trade = valuation.book.trades[0]
     if not isinstance(trade, Strip):
-        raise InputError(f"a {trade.product} is not made of caplets")
+        raise InputError(f"a {in_words(trade.product)} is not made of caplets")
     return trade
 
 

@@ -9,6 +9,7 @@ from models.errors import InputError
 from models.exercisable import Exercisable, OnSwap
 from models.swaptions import BoughtOption, FxOption, Swaption, SwaptionCollar
 from models.trades import Trade
+from models.words import in_words
 from pricing.arrays import round_half_away
 from pricing.cashflows import cash_flows
 from pricing.context import Context
@@ -24,7 +25,7 @@ from pricing.valuation import value_trades
 
 def outcomes(trade: Trade) -> tuple[str, ...]:
     if not isinstance(trade, Exercisable):
-        raise InputError(f"a {trade.product} is not exercised by notice")
+        raise InputError(f"a {in_words(trade.product)} is not exercised by notice")
     if isinstance(trade, SwaptionCollar):
         return "payer", "receiver", "lapsed"
     return "exercised", "lapsed"

@@ -18,6 +18,8 @@ from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.options.formulas import NORMAL
 from pricing.terms import Payoff, Terms
 
+_SHIFT_IGNORED = "The volatility is normal, so its shift is ignored. For Black, make it lognormal"
+
 
 @dataclass(frozen=True, eq=False)
 class Smile:
@@ -97,7 +99,9 @@ def stated_smile(stated: Sequence[StatedVolatility], trade: Ints) -> Smile:
         normal, BASIS_POINT, PERCENT
     )
     shift = np.where(normal, NORMAL, np.array([each.shift for each in stated]) * PERCENT)
-    return Smile(constant, (), (vol[trade],), shift[trade])
+    ignored = np.array([bool(each.shift) and each.vol_type == "normal" for each in stated])
+    notes = Smiles.remarks({_SHIFT_IGNORED: ignored[trade]})
+    return Smile(constant, (), (vol[trade],), shift[trade], notes)
 
 
 def caplet_smile(context: Context, index: str, expiry: Days, strike: Floats) -> Smile:

@@ -9,6 +9,7 @@ import numpy as np
 from models.errors import InputError
 from models.exercisable import Exercisable, OnSwap
 from models.swaptions import CallableSwap, FxOption, Swaption, SwaptionCollar
+from models.words import in_words
 from pricing.arrays import Floats
 from pricing.compiling import batches
 from pricing.curves.market import Market
@@ -70,7 +71,7 @@ class Dates:
 def exercisable(valuation: Valuation) -> Exercisable:
     trade = valuation.book.trades[0]
     if not isinstance(trade, Exercisable):
-        raise InputError(f"a {trade.product} is not exercised by notice")
+        raise InputError(f"a {in_words(trade.product)} is not exercised by notice")
     return trade
 
 

@@ -10,6 +10,7 @@ from models.premium import PremiumTrade
 from models.products import PRODUCTS
 from models.swaps import Swap
 from models.trades import Trade
+from models.words import in_words
 from pricing.booking import pin
 from pricing.curves.market import Market
 from pricing.linear.legs import BASIS_POINT, BASIS_POINT_IN
@@ -89,7 +90,7 @@ def solve(
 ) -> _Trade:
     """The trade with `unknown` set so that it earns `margin`."""
     if unknown not in trade.UNKNOWNS or unknown not in type(trade).model_fields:
-        raise InputError(f"a {trade.product} cannot be solved for this", unknown)
+        raise InputError(f"a {in_words(trade.product)} cannot be solved for this", unknown)
     if isinstance(trade, PremiumTrade) and unknown in ("premium", "running_premium"):
         level = _premium(trade, market, unknown, margin)
         if np.isfinite(level):

@@ -133,8 +133,9 @@ def _book(quick, today):
         "One quote moves; the curve is refitted, and every value and the book's ladder to"
         f" {len(TERM_RATES)} quotes follow. The options are on a term rate, each at its own normal"
         " volatility: no grid is fitted, and building the trades is timed on neither side."
-        " QuantLib's ladder is one bump a quote, and ours is exact derivatives. For the values alone"
-        f" the ratio is {tick / alone:.0f}. Values agree to {value_gap:.0e} of a dollar, and ladders to {ladder_gap:.0e}."
+        " QuantLib's ladder is one bump a quote, and ours is exact derivatives. For the values"
+        f" alone the ratio is {tick / alone:.0f}. Values agree to {value_gap:.0e} of a dollar, and"
+        f" ladders to {ladder_gap:.0e}."
     )
     if quick:
         note += f" QuantLib's ladder is scaled from {len(rows)} of {len(TERM_RATES)} quotes."

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from models.errors import InputError
-from models.products import flat_terms, make_trade, stored_trade
+from models.products import flat_terms, make_trade
 from models.quotes import Quote
 from models.tenors import parse_tenor, parse_when
 from tests.support import swap
@@ -72,16 +72,14 @@ def test_a_two_way_quote_keeps_its_width_as_it_moves():
     assert [quote.level(side) for side in ("bid", "mid", "ask")] == [5.75, 6, 6.25]
 
 
-@pytest.mark.parametrize("product", ["cap", "swap"])
-def test_a_shift_means_lognormal_unless_the_type_is_given(product):
-    terms = {"product": product, "instrument": "CLP-ICP", "notional": 1, "rate": 5, "end": "5Y"}
-    terms |= {"side": "pay" if product == "swap" else "buy", "vol": 30}
+def test_an_options_shift_means_lognormal_unless_the_type_is_given():
+    terms = {"product": "cap", "instrument": "CLP-ICP", "notional": 1, "rate": 5, "end": "5Y"}
+    terms |= {"side": "buy", "vol": 30}
     assert make_trade(terms | {"shift": "0"}).vol_type == "normal"
     assert make_trade(terms | {"shift": "2"}).vol_type == "lognormal"
     for vol_type in ("normal", "lognormal"):
         trade = make_trade(terms | {"shift": 2, "vol_type": vol_type})
         assert trade.vol_type == trade.but(rate=4).vol_type == vol_type
-        assert make_trade(trade.terms()) == stored_trade(trade.terms()) == trade
-    assert stored_trade(terms | {"shift": 2, "vol": 500}).vol_type == "normal"
+        assert make_trade(trade.terms()) == trade
     with pytest.raises(InputError, match="shift: 'x' is not a number"):
         make_trade(terms | {"shift": "x"})

@@ -13,6 +13,7 @@ from pricing.curves.recipes import fitted
 from pricing.curves.surfaces import Surface
 from pricing.terms import Payoff, Terms
 from tests.pricing.markets import CHILE, market_from
+from tests.pricing.risk.books import refitted, sample_market
 from tests.support import INTERPOLATIONS
 
 
@@ -106,3 +107,24 @@ def test_a_surface_without_its_curve_is_said_and_left_out():
 def test_a_marks_tenor_has_one_spelling(typed, standard):
     assert Quote(instrument="A", tenor=typed, quote=1).tenor == standard
     assert standard == "RECOVERY" or str(parse_cell(standard)) == standard
+
+
+def test_scenarios_are_fitted_as_each_would_be_alone():
+    market = sample_market()
+    nodes = np.tile(market.nodes[:, None], 4)
+    nodes[market.grid.slots["CLP-ICP"], 2:] *= 1.01
+    nodes[len(market.fit.nodes) :, 3] *= -1
+    for fitter in market.grid.fitters.values():
+        alone = np.column_stack([fitter.read(column) for column in nodes.T])
+        assert np.isnan(alone).all(axis=0).tolist() == [False, False, False, True]
+        assert fitter.read(nodes) == pytest.approx(alone, rel=1e-9, nan_ok=True)
+
+
+def test_a_new_recovery_lays_the_market_out_again():
+    market = sample_market()
+    rows = [quote.tenor == "RECOVERY" for quote in market.quotes.rows]
+    spread, recovery = (
+        refitted(market, np.arange(len(rows)) == rows.index(True) - back) for back in (1, 0)
+    )
+    assert spread.plan is market.plan
+    assert recovery.context != market.context

@@ -261,3 +261,14 @@ def test_a_wrong_count_of_balances_spoils_no_like_trade():
 def test_a_fra_needs_a_term_rate():
     with pytest.raises(InputError, match="index: ICP is not a term rate"):
         npv(fra(index=None), MARKET)
+
+
+def test_a_swaps_shift_alone_leaves_its_volatility_normal_and_says_so():
+    terms = {"other": {"in_arrears": True}, "vol": 90}
+    trades = [usd("1825D", 5, 100e6, "USD-365", shift=shift, **terms) for shift in (0, 2)]
+    both = value_trades(trades, five_percent())
+    assert both.npv[0] == both.npv[1]
+    assert [any("shift is ignored" in n for n in notes) for notes in both.book.notes] == [
+        False,
+        True,
+    ]

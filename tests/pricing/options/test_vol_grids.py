@@ -231,9 +231,10 @@ def test_delta_and_vega_match_bumps(trade, name):
     is_mark = np.isin(np.arange(len(ladder)), market.plan.marked)
     for chosen in (is_mark, ~is_mark):
         move = np.random.default_rng(6).normal(size=len(ladder)) * chosen
-        step = 0.001 * move * np.nan_to_num(market.basis_points)
+        # In bp: far above what the fit of the curves leaves, 5e-9.
+        step = 0.01 * move * np.nan_to_num(market.basis_points)
         up, down = (evaluator.values(market.at(market.levels + s).nodes)[0] for s in (step, -step))
-        assert ladder @ move == pytest.approx((up - down) / 0.002, rel=1e-5)
+        assert ladder @ move == pytest.approx((up - down) / 0.02, rel=1e-5)
     assert abs(ladder[is_mark]).max() > 1_000
 
 
