@@ -9,6 +9,7 @@ import numpy as np
 from models.counterparties import Counterparty
 from models.errors import InputError
 from models.trades import Trade
+from models.words import in_words
 from pricing.arrays import Floats
 from pricing.counterparty.add_ons import add_ons_of
 from pricing.counterparty.exposures import Profile, Run, alternatives
@@ -139,7 +140,7 @@ def _require_simulated(party: Counterparty, trade: Trade, study: Study) -> None:
         code = party.currency or valuation.book.currency(0)
         usage = add_ons_of(valuation, study.add_ons, code).usage[0]
         raise NotSimulatedError(
-            f"A {trade.product} is not simulated, so it has no XVA."
+            f"A {in_words(trade.product)} is not simulated, so it has no XVA."
             f" By its add-on it uses {code} {usage:,.0f} of line"
         )
 

@@ -11,6 +11,7 @@ from models.base import look_up
 from models.counterparties import AddOn, Agreement, Assumptions, Counterparty
 from models.errors import InputError
 from models.trades import NO_COLLATERAL, Trade
+from models.words import in_words
 from pricing.arrays import Floats, Ints, Mask
 from pricing.counterparty.adjustments import Survival, cost_rates, on_points, survival_of
 from pricing.counterparty.claims import Basis, Claims, merged
@@ -147,7 +148,10 @@ def plan_of(
 
 
 def names_of(trades: Sequence[Trade]) -> str:
-    names = [f"{t.id} ({t.product})" if t.id else t.product for t in trades[:_MOST_NAMED]]
+    names = [
+        f"{t.id} ({in_words(t.product)})" if t.id else in_words(t.product)
+        for t in trades[:_MOST_NAMED]
+    ]
     return ", ".join(names + ["…"] * (len(trades) > _MOST_NAMED))
 
 

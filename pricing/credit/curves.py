@@ -28,7 +28,7 @@ from pricing.credit.schedule import (
 )
 from pricing.curves.recipes import Curve, discount_curve
 from pricing.curves.surfaces import Surface
-from pricing.dates.days import to_date
+from pricing.dates.days import Days, to_date
 from pricing.linear.legs import BASIS_POINT, PERCENT
 from pricing.terms import Terms
 
@@ -54,8 +54,8 @@ class SpreadCurve(Surface):
         # Places among the marks: the recovery's, and the spreads' in order of maturity.
         self.recovery_mark = tenors.index(RECOVERY) if RECOVERY in tenors else None
         self.spread_marks = np.argsort(self.ends, kind="stable")[int(RECOVERY in tenors) :]
-        self.days = self.ends[self.spread_marks]
-        if not len(self.days):
+        maturities = self.ends[self.spread_marks]
+        if not len(maturities):
             raise InputError("it has a recovery and no spreads. Add one, such as 5Y")
         for one, other in pairwise(self.spread_marks):
             if self.ends[one] == self.ends[other]:
@@ -66,11 +66,12 @@ class SpreadCurve(Surface):
         discount = discount_curve(context, rule.currency)
         premiums = premium_schedule(
             calendar,
-            np.full(len(self.days), context.today + 1),
-            self.days,
+            np.full(len(maturities), context.today + 1),
+            maturities,
             full=rule.frequency is None,
             months=rule.frequency.months if rule.frequency else QUARTER,
         )
+        self.days = self._nodes(maturities)
         self._legs = Legs.of(
             premiums,
             len(self.days),
@@ -80,6 +81,11 @@ class SpreadCurve(Surface):
         )
         self.count = len(self._legs.days)
         self.inputs = [Terms.ones(self.count).times(discount, self._legs.days)]
+
+    @staticmethod
+    def _nodes(maturities: Days) -> Days:
+        """As in the standard model, a hazard rate changes on its quote's maturity."""
+        return maturities
 
     def _maturity(self, quote: Quote) -> int:
         if quote.tenor == RECOVERY:

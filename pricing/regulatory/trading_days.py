@@ -9,7 +9,7 @@ from models.errors import InputError
 from models.positions import Portfolio
 from models.tenors import FIRST_DATE, LAST_DATE
 from pricing.dates.calendars import joint_calendar
-from pricing.dates.days import day_number, to_date
+from pricing.dates.days import day_number
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,11 @@ def trading_days(portfolio: Portfolio, priced: Set[date], rule: CalendarRule) ->
     and make gaps that nothing can fill."""
     fillable = any(position.curve or position.index for position in portfolio.rows)
     is_exchange = portfolio.calendar == "exchange" or (portfolio.calendar == "auto" and fillable)
-    listed = joint_calendar((rule,)).open_days
-    exchange = {*map(to_date, listed[listed >= day_number(FIRST_DATE)]), *portfolio.open}
-    exchange -= set(portfolio.closed)
     known = {day for day in priced if FIRST_DATE <= day <= LAST_DATE}
+    listed = joint_calendar((rule,)).open_days
+    latest = day_number(max([*known, portfolio.date or FIRST_DATE]))
+    listed = listed[(listed >= day_number(FIRST_DATE)) & (listed <= latest)]
+    exchange = {*listed.astype("datetime64[D]").tolist(), *portfolio.open} - set(portfolio.closed)
     trading = exchange if is_exchange else known - set(portfolio.closed)
     if not trading & known:
         raise InputError(f"No position has a price on a trading day since {FIRST_DATE}")

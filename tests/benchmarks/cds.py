@@ -18,7 +18,7 @@ from tests.pricing.markets import market_from
 TENORS = ["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y"]
 SHAPE = np.array([0.3, 0.35, 0.5, 0.65, 0.82, 1.0, 1.3, 1.55])
 NAMES = {"CDS-A": 105, "CDS-B": 50, "CDS-C": 75, "CDS-D": 145, "CDS-E": 200}
-TRADES = 1_000
+TRADES, TARGET = 1_000, 50
 # In bp: small enough that the peer's one-sided difference is a derivative.
 _BUMP = 0.01
 
@@ -38,8 +38,8 @@ class Peer:
             )
             for quote, tenor in zip(self.quotes, TENORS, strict=True)
         ]
-        curve = ql.PiecewiseFlatHazardRate(today, helpers, ql.Actual365Fixed())
-        engine = ql_engine(curve, 0.4, discount)
+        self.curve = ql.PiecewiseFlatHazardRate(today, helpers, ql.Actual365Fixed())
+        engine = ql_engine(self.curve, 0.4, discount)
         self.contracts = [ql_contract(today, str(t.end), t.rate, t.notional) for t in trades]
         self.signs = np.array([trade.sign for trade in trades])
         for contract in self.contracts:
@@ -64,13 +64,13 @@ def compare(quick):
     one = dict(list(NAMES.items())[:1])
     return [
         Comparison(
-            "cds", "1,000 CDS on one name: fit, values and spread ladder", *race(one, quick, 50)
+            "cds", "1,000 CDS on one name: fit, values and spread ladder", *race(one, quick)
         ),
-        Comparison("cds_names", "The same on five names", *race(NAMES, quick, 15)),
+        Comparison("cds_names", "The same on five names", *race(NAMES, quick)),
     ]
 
 
-def race(names, quick, target):
+def race(names, quick):
     random = np.random.default_rng(8)
     rows = (
         f"{name} " + " ".join(f"{t}={s}" for t, s in zip(TENORS, level * SHAPE, strict=True))
@@ -116,8 +116,11 @@ def race(names, quick, target):
     risk, (values, ladder) = ours(repeats - 1), map(np.concatenate, zip(*answers, strict=True))
     gap = np.abs(risk.valuation.npv - values).max()
     miss = np.abs(risk.by_pillar[marked] - ladder).max() / np.abs(ladder).max()
-    # QuantLib ends each hazard rate a day or more after its quote's maturity, and we end it there.
-    # On the same hazard rates the two agree to a cent, which the tests check.
+    # QuantLib's nodes lie one to three days after the quotes' maturities, and ours on them. That
+    # is the whole gap: `test_spread_curves` moves ours to its days, and none is left.
     assert gap < 500 and miss < 0.005
-    note = f"Values agree within USD {gap:,.0f} on up to 10 million, and ladders within {miss:.1%}"
-    return their_time, our_time, target, note
+    note = (
+        f"Values agree within USD {gap:,.0f} on up to 10 million, and ladders within {miss:.1%}."
+        " QuantLib's hazard rates change one to three days after each maturity."
+    )
+    return their_time, our_time, TARGET, note

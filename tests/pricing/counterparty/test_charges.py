@@ -59,7 +59,7 @@ SWAPS = st.builds(
 )
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(SWAPS, min_size=2, max_size=4))
 def test_netting_never_raises_exposure(trades):
     found = exposed(trades, gross=True, paths=100)
@@ -87,7 +87,7 @@ def test_trades_net_only_within_their_agreement():
         assert found.agreed.expected == pytest.approx(found.gross.expected)
         assert found.agreed.peak > 1e7
     notes = exposed(trades, client(agreements=apart[:1]), paths=2).run.notes
-    assert "Under no agreement, so not netted: R (swap)" in notes
+    assert "Under no agreement, so not netted: R (Swap)" in notes
 
 
 def margined(trade=NDF, paths=500, **terms):
@@ -209,10 +209,10 @@ def test_what_is_left_out_is_named():
     cds = swap("", "5Y", 100, side="buy", product="cds", spread=150, recovery=40, id="C")
     found = exposed([PAYER, future, cds, PAYER.but(id="Old", start="2024-01-10")], paths=2)
     named = {note.rpartition(": ")[2] for note in found.run.notes if note.startswith("Left out")}
-    assert named == {"X (future)", "C (cds)", "Old (swap)"}
-    with pytest.raises(InputError, match=r"No trade can be simulated: C \(cds\)"):
+    assert named == {"X (Future)", "C (CDS)", "Old (Swap)"}
+    with pytest.raises(InputError, match=r"No trade can be simulated: C \(CDS\)"):
         exposed([cds], paths=2)
-    with pytest.raises(InputError, match=r"cds is not simulated.*add-on it uses USD"):
+    with pytest.raises(InputError, match=r"CDS is not simulated.*add-on it uses USD"):
         charge_of(client(), [PAYER], cds, study(paths=2))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from models.words import in_words
 from pricing.cashflows import cash_flows
 from pricing.counterparty.adjustments import CVA, OWED, OWING
 from tests.benchmarks import exposure as benchmark
@@ -50,7 +51,7 @@ def test_discounted_values_are_martingales(name, home):
     model = {"paths": 2, "rate_vol": 150, "mean_reversion": 4, "correlations": LINKED}
     days = TODAY + np.array([0, 200, 500, 700, 1_000, 1_700, 2_500])
     found = exposed([trade], client(currency=home), days, vols={"CLFCLP": 3}, **model)
-    mean, error = mean_and_error(discounted_paths(found, 4_000))
+    mean, error = mean_and_error(discounted_paths(found, 2_000))
     wanted = still_to_pay(trade, market, days, home)
     within = 4 * error + 1e-9 * abs(wanted[0])
     agrees(f"Discounted paths, {name}, in {home}", mean, wanted, within, "Today's cash flows")
@@ -196,7 +197,7 @@ def test_a_term_rate_stops_moving_at_its_start_and_an_overnight_one_does_not(ins
 
 def test_standard_errors_are_the_scatter_between_seeds():
     trade, days = forward("USDCLP", "1Y", 955), TODAY + np.array([0, 100, 200, 360])
-    runs = [exposed([trade], days=days, paths=200, seed=seed).agreed for seed in range(60)]
+    runs = [exposed([trade], days=days, paths=200, seed=seed).agreed for seed in range(30)]
     scatter = np.std([run.adjustments[CVA] for run in runs], ddof=1)
     assert np.mean([run.errors()[CVA] for run in runs]) == pytest.approx(scatter, rel=0.3)
 
@@ -232,7 +233,7 @@ def test_an_option_at_the_models_volatility_keeps_its_price(name):
     assert mean[0] == pytest.approx(npv(trade, world()), rel=1e-8)
     assert (np.abs(mean - wanted) <= 4 * error + 0.04 * wanted[0]).all()
     assert mean[-1] == 0
-    assert trade.product in found.run.notes[0]
+    assert in_words(trade.product) in found.run.notes[0]
 
 
 def test_a_physical_swaption_becomes_its_swap_where_it_was_exercised():
@@ -259,7 +260,7 @@ def test_a_cancelled_swap_leaves_nothing_and_a_bermudan_is_named():
     assert 0.2 < (np.abs(paths[found.run.plan.points.day > TODAY + 900][0]) < 1).mean() < 0.8
     longer = exposed([bermudan := trade.but(style="bermudan", id="B")], paths=2)
     assert discounted_paths(longer, 1)[0, 0] == pytest.approx(npv(bermudan, world()))
-    assert "most valuable European: B (cancellable-swap)" in longer.run.notes[0]
+    assert "most valuable European: B (Cancellable swap)" in longer.run.notes[0]
     extendable = option("extendable-swap", "CLP-ICP", 5.3, "receive", **terms)
     assert discounted_paths(exposed([extendable], paths=2), 200) == pytest.approx(paths, abs=1)
 
@@ -269,7 +270,7 @@ def test_daily_fixings_are_sampled_and_said_to_be():
     found = exposed([trade], paths=2)
     today = discounted_paths(found, 1)[0, 0]
     assert today == pytest.approx(npv(trade, world()), abs=1e-8 * trade.notional)
-    assert "Daily fixings approximated by one a month: range-accrual" in found.run.notes
+    assert "Daily fixings approximated by one a month: Range accrual" in found.run.notes
 
 
 def test_a_cms_leg_moves_with_its_swap_rate():

@@ -130,7 +130,7 @@ def test_value_and_cash_never_jump_through_coupons_and_a_weekend_maturity():
     for first in ("2026-03-17", "2026-06-16"):
         worth = []
         for ahead in range(8):
-            market = credit_market(date.fromisoformat(first) + timedelta(ahead))
+            market = market_from(date.fromisoformat(first) + timedelta(ahead), "USD-SOFR 1Y=4")
             flows = cash_flows([trade], market)
             worth.append(npv(trade, market) + flows.amount[flows.pay <= market.context.today].sum())
         # A day's protection costs 833.

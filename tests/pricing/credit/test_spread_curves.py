@@ -8,7 +8,7 @@ import QuantLib as ql
 
 from models.errors import InputError, QuoteError
 from models.tenors import parse_tenor
-from pricing.credit.curves import spread_curve
+from pricing.credit.curves import SpreadCurve, spread_curve
 from pricing.credit.isda import Legs
 from pricing.credit.schedule import credit_calendar, premium_schedule, standard_maturity
 from pricing.credit.survival import recovery, survival
@@ -20,6 +20,7 @@ from pricing.credit.term_structure import (
 from pricing.curves.checks import market_notes, repricing
 from pricing.dates.days import add_months
 from pricing.valuation import value_trades
+from tests.benchmarks import cds as benchmark
 from tests.outside import agrees
 from tests.pricing.credit.cds_support import (
     SOFR,
@@ -31,6 +32,7 @@ from tests.pricing.credit.cds_support import (
     ql_engine,
 )
 from tests.pricing.markets import market_from, valued
+from tests.pricing.peer import evaluated_on, numbers
 from tests.support import csv_rows, days, shared
 
 MANUAL = "The manual's credit chapter"
@@ -254,3 +256,20 @@ def test_scenarios_fitted_together_are_those_fitted_alone():
     assert np.isnan(found[:, [1, 3]]).all()
     for at in (0, 2):
         assert found[:, at] == pytest.approx(curve.fit(factors[:, at], moved[:, at]), abs=1e-13)
+
+
+def test_on_quantlibs_own_nodes_the_bootstraps_give_the_same_values(monkeypatch):
+    spreads = 200 * benchmark.SHAPE
+    quotes = " ".join(f"{t}={s}" for t, s in zip(benchmark.TENORS, spreads, strict=True))
+    given = "2026-11-05", f"{SOFR}\nCDS-ACME {quotes}"
+    trades = [cds(end=f"{year}-06-20", upfront=0, rate=500) for year in range(2027, 2037)]
+    market = market_from(*given)
+    with evaluated_on(market.date):
+        peer = benchmark.Peer(market, ql_discount(market), spreads, trades)
+        theirs, nodes = peer.values(), np.array(numbers(peer.curve.dates()[1:]))
+    assert np.abs(value_trades(trades, market).npv - theirs).max() > 100
+    monkeypatch.setattr(SpreadCurve, "_nodes", lambda *_: nodes)
+    ours = value_trades(trades, market_from(*given)).npv
+    agrees(
+        "Ten CDS on a bootstrapped curve, with its node days, USD", ours, theirs, 0.01, "QuantLib"
+    )

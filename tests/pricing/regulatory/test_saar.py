@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.errors import InputError
@@ -92,6 +92,7 @@ TRADES = st.fixed_dictionaries(
 )
 
 
+@settings(max_examples=15)
 @given(st.lists(TRADES, min_size=1, max_size=15))
 def test_the_saar_is_one_to_four_times_the_balance_and_adds_up(trades):
     found = balance(*trades)

@@ -54,8 +54,10 @@ def test_both_constructions_run_through_the_illustrative_history(curves):
         assert funding[row] == pytest.approx(exact.from_funding, abs=2e-4)
 
 
-def test_a_switch_takes_each_era_from_its_own_construction(curves):
-    switched = replace(curves, switch=illustrative().split)
+def test_a_switch_takes_each_era_from_its_own_construction():
+    history = illustrative()
+    curves = daily_curves(history.on(abs(history.days - history.split) < 60), CONVENTIONS, "CLP")
+    switched = replace(curves, switch=history.split)
     early, zeros = switched.recreated, switched.zeros(switched.discount)
     assert zeros[early] == pytest.approx(curves.zeros(curves.from_funding)[early])
     assert zeros[~early] == pytest.approx(curves.zeros(curves.less_basis)[~early])
@@ -188,8 +190,10 @@ def test_the_thesis_s_costs_of_the_wrong_curve():
     agrees(name, costs[3], -3.125, 5e-4, THESIS, "a gap of 316 bp")
 
 
-def test_the_factors_track_the_discount_rate(curves):
-    column, split = curves.tenors.index("5Y"), illustrative().split
+def test_the_factors_track_the_discount_rate():
+    history = illustrative()
+    curves = daily_curves(history.on(abs(history.days - history.split) < 300), CONVENTIONS, "CLP")
+    column, split = curves.tenors.index("5Y"), history.split
     before, after = split_variance(curves, column, split)
     assert (len(before.split.factors), after.split.factors) == (4, ["CLP-ICP-SOFR", "par"])
     for era in (before, after):
