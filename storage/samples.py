@@ -1,10 +1,13 @@
 """The bundled markets and books."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from models.conventions import Conventions
 from models.fixings import NO_FIXINGS, Fixings
@@ -16,10 +19,26 @@ from storage.book.documents import documents, put, save_settings
 from storage.book.markets import load_quotes, save_fixings, save_quotes
 from storage.book.trades import add_trades, caught_up
 from storage.counterparties import sample_directory, store_directory
-from storage.files import read_fixings, read_quotes, read_trades
+from storage.files import Loaded, read_fixings, read_quotes, read_trades
 
 # Raise it when a sample gains instruments or trades.
 _EDITION = 2
+_Read = TypeVar("_Read")
+# Bundled files never change. Conventions cannot be hashed, so each is kept beside what it read.
+_READ: dict[Path, tuple[Conventions, Any]] = {}
+
+
+def _read_once(
+    read: Callable[[Path, Conventions], Loaded[_Read]], path: Path, conventions: Conventions
+) -> _Read:
+    if path not in _READ or _READ[path][0] != conventions:
+        _READ[path] = conventions, read(path, conventions).value
+    return cast(_Read, _READ[path][1])
+
+
+@cache
+def _trades_in(path: Path) -> tuple[Trade, ...]:
+    return tuple(row.trade for row in read_trades(path).value if row.trade)
 
 
 @dataclass(frozen=True)
@@ -40,17 +59,16 @@ class Sample:
     def quotes(self, conventions: Conventions) -> list[Quotes]:
         rows: dict[date, list[Quote]] = defaultdict(list)
         for path in self._parts("quotes.csv"):
-            for day in read_quotes(path, conventions).value:
+            for day in _read_once(read_quotes, path, conventions):
                 rows[day.date] += day.rows
         return [Quotes(date=day, rows=tuple(its), label=self.label) for day, its in rows.items()]
 
     def fixings(self, conventions: Conventions) -> Fixings:
         path = self.path("fixings.csv")
-        return read_fixings(path, conventions).value if path.exists() else NO_FIXINGS
+        return _read_once(read_fixings, path, conventions) if path.exists() else NO_FIXINGS
 
     def trades(self) -> list[Trade]:
-        rows = (row for path in self._parts("trades.json") for row in read_trades(path).value)
-        return [row.trade for row in rows if row.trade]
+        return [trade for path in self._parts("trades.json") for trade in _trades_in(path)]
 
 
 ILLUSTRATIVE = Sample(

@@ -131,6 +131,7 @@ def _value(name: str, key: Key | None, cell: Any, mark: str | None, order: str |
     if key is None:
         # Another product's key: the model names it.
         return cell
+    cell = cell.replace("\xa0", " ") if type(cell) is str else cell
     if key.nested and isinstance(cell, str) and cell.startswith(("[", "{")):
         return _json(cell)
     if key.many:

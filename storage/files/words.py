@@ -110,8 +110,9 @@ def as_text(cell: object) -> str:
 
 
 def as_name(cell: object) -> str:
-    """A doubled, non-breaking or zero-width space must not make one counterparty two."""
-    return " ".join(re.sub("[\u200b\u2060\ufeff]", "", as_text(cell)).split())
+    """A stray space, or an accent written as two characters, must not make one party two."""
+    seen = re.sub("[\u200b\u2060\ufeff]", "", as_text(cell))
+    return " ".join(unicodedata.normalize("NFC", seen).split())
 
 
 def as_flag(cell: object) -> bool:

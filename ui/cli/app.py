@@ -24,7 +24,7 @@ _TASKS = {
         "termsheet": ["termsheet"],
     },
     "Structuring": {"structuring": ["bond", "funding", "prehedge", "recoupon", "split"]},
-    "Options": {"caps": ["caplets", "parts", "payoff"], "greeks": ["greeks"]},
+    "Caps and swaptions": {"caps": ["caplets", "parts", "payoff"], "greeks": ["greeks"]},
     "Credit": {"credit": ["cds"], "structured_credit": ["basket", "note", "simulate"]},
     "Risk": {"risk": ["risk", "hedge", "scenarios"], "book_var": ["book-var", "regimes"]},
     "Counterparties": {"exposure": ["exposure", "counterparties", "collateral-call"]},

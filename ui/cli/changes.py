@@ -218,4 +218,4 @@ def credit_event(
         Column("version", "Version", np.array([record.version for record in saved]), 0),
         texts("reason", "Reason", [record.reason for record in saved]),
     ]
-    show(Table("Saved", columns), as_json)
+    show(Table("Saved", columns, event.doubts), as_json)

@@ -1,13 +1,13 @@
 """Commands on counterparties: their exposure, their terms, and the day's collateral calls."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from models.base import look_up
-from models.counterparties import Assumptions
+from models.counterparties import Assumptions, Counterparty
 from models.errors import InputError
 from models.trades import Trade
 from pricing.counterparty.charges import charge_of, credit_quote, left_after, price_key
@@ -106,9 +106,13 @@ def exposure(
         each.run.plan.problem if isinstance(each, Exposure) else f"{party.name}: {each}"
         for party, each in found
     ]
-    if any(not party.curve and party.spread is None for party, _ in found):
-        warn(["Give a credit spread with --spread, or store the counterparty in the book"])
+    _ask_for_credit(party for party, _ in found)
     fail_if([*inputs.failures, *filter(None, problems)])
+
+
+def _ask_for_credit(parties: Iterable[Counterparty]) -> None:
+    if any(not party.curve and party.spread is None for party in parties):
+        warn(["Give a credit with --spread BP or --counterparties FILE, or store one in the book"])
 
 
 def _print(found: Exposure, whole: bool) -> None:
@@ -131,6 +135,7 @@ def _unwind(inputs: Inputs, name: str, share: float, as_json: bool, how: dict[st
     present(
         as_json, record | {"released": by_key(released), "line": by_key(line)}, [released, line]
     )
+    _ask_for_credit([change.run.party])
     fail_if([*inputs.failures, *filter(None, [change.run.plan.problem])])
 
 
@@ -156,8 +161,10 @@ def _quote(inputs: Inputs, path: Path, margin: Margin, as_json: bool, how: dict[
         }
         return record, titled(trade.id or name, tables.values())
 
+    rows = told(read_trades(path, inputs.reading))
     with studying(inputs, how) as (study, party):
-        failures = each_row(told(read_trades(path, inputs.reading)), as_json, work)
+        failures = each_row(rows, as_json, work)
+    _ask_for_credit(party(row.trade.counterparty) for row in rows if row.trade)
     fail_if([*inputs.failures, *failures])
 
 

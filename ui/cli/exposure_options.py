@@ -30,7 +30,7 @@ terms_option = click.option(
     "--counterparties", "terms_file", type=FILE, help="Their terms, as JSON, over the book's."
 )
 _NUMBERS = {
-    "--fx-vol": "Of every exchange rate, in %. It covers the UF only up to 5.",
+    "--fx-vol": "Of every exchange rate, in %. Above 5, of the UF only if no other pair moves.",
     "--rate-vol": "Of every currency's rates, in bp a year.",
     "--mean-reversion": "In % a year.",
     "--spread": "Every counterparty's credit, as one flat spread in bp.",

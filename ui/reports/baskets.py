@@ -1,7 +1,5 @@
 """Tables of a trade on a pool: its figures, names, losses and dependence on correlation."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from models.errors import InputError
@@ -12,10 +10,6 @@ from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
 from pricing.risk.scenarios import Progress, no_progress
 from ui.reports.table import Row, Table, figures, numbers, texts
-
-_SHARED_LOSSES = (
-    "The names' losses have no common unit, so each is shared between two nearby levels"
-)
 
 
 def pool_trade(risk: Risk) -> PoolTrade:
@@ -62,10 +56,6 @@ def loss_rows(view: analysis.PoolView, code: str) -> list[Row]:
     ]
 
 
-def pool_notes(risk: Risk, view: analysis.PoolView) -> Sequence[str]:
-    return [*risk.valuation.book.notes[0], *[_SHARED_LOSSES] * (not view.is_exact)]
-
-
 def basket_table(risk: Risk) -> Table:
     trade, valuation, code = pool_trade(risk), risk.valuation, risk.currency
     assert isinstance(trade, PoolSwap)
@@ -89,7 +79,7 @@ def basket_table(risk: Risk) -> Table:
         ("dv01", "Rate DV01", risk.dv01, decimals, code),
         *loss_rows(view, code),
     ]
-    return figures("Figures", rows, pool_notes(risk, view))
+    return figures("Figures", rows, valuation.book.notes[0])
 
 
 def member_name(member: Member) -> str:

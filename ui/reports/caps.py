@@ -118,7 +118,7 @@ def caplets_table(valuation: Valuation) -> Table:
         numbers("notional", "Notional", each("notional"), decimals),
         dates("start", "Start", each("start")),
         dates("end", "End", each("end")),
-        dates("pay", "Pay", each("pay")),
+        dates("pay", "Pay date", each("pay")),
     ]
     notes = list(valuation.book.notes[0])
     if any(caplets.part.daily for caplets in found):

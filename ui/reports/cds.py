@@ -50,7 +50,7 @@ def calculator_table(found: CdsAnalysis) -> Table:
 def premiums_table(found: CdsAnalysis) -> Table:
     periods, premiums = found.periods, found.premiums
     columns = [
-        dates("pay", "Pay", periods.pay),
+        dates("pay", "Pay date", periods.pay),
         numbers("days", "Days", periods.until - periods.start, 0),
         numbers("premium", "Premium", premiums, 2, "Paid by the buyer while there is no default"),
         numbers("survival", "Survival, %", found.survival / PERCENT, 3),

@@ -12,7 +12,7 @@ from pricing.dates.days import to_date
 from pricing.linear.legs import PERCENT
 from pricing.risk.ladder import Risk
 from pricing.structuring.solving import priced
-from ui.reports.baskets import loss_rows, money_decimals, pool_notes, sensitivity_rows
+from ui.reports.baskets import loss_rows, money_decimals, sensitivity_rows
 from ui.reports.table import Row, Table, figures, numbers, texts
 
 _OF_NOTIONAL = "% of the notional"
@@ -55,7 +55,7 @@ def note_table(risk: Risk) -> Table:
             ("irr_on_default", "IRR on the earliest default", returns[0], 4, "%"),
         ]
     rows += [*loss_rows(view, code), *sensitivity_rows(risk)]
-    return figures("Figures", rows, pool_notes(risk, view))
+    return figures("Figures", rows, risk.valuation.book.notes[0])
 
 
 def returns_table(risk: Risk) -> Table:

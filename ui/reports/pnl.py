@@ -8,6 +8,7 @@ import numpy as np
 from models.conventions import Conventions
 from models.snapshots import Stamp
 from pricing.arrays import Floats, sum_by
+from pricing.credit.stated_spreads import unmoved_spreads
 from pricing.dates.days import day_number
 from pricing.history.explain import REMAINDER, Explanation
 from pricing.history.pnl import Margin, Pnl
@@ -75,7 +76,8 @@ def _notes(pnl: Pnl) -> list[str]:
     names = ", ".join(lacking[:5]) + ", ..." * (len(lacking) > 5)
     notes = [f"{len(lacking):,} with no P&L left out: {names}"] * bool(lacking)
     estimated = [day for day in (pnl.first, pnl.second) if day.fixings.has_estimates]
-    return notes + [f"The snapshot of {day.date} uses estimated fixings" for day in estimated]
+    notes += [f"The snapshot of {day.date} uses estimated fixings" for day in estimated]
+    return notes + unmoved_spreads(pnl.trades)
 
 
 def causes_table(explanation: Explanation) -> Table:

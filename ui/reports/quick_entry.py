@@ -10,6 +10,7 @@ from models.credits import CREDIT_PREFIX
 from models.errors import InputError
 from models.products import make_trade
 from models.trades import Trade
+from storage.files.words import as_name
 from ui.reports.shorthand import (
     parse_amount,
     parse_level,
@@ -57,7 +58,6 @@ EXAMPLES: dict[str, str] = {
     "swaption": "buy 1y5y camara payer 10bn @ 5.5",
     "cds": "buy 5y cds brazil 10mm 100bp @ 150",
 }
-EXAMPLE = EXAMPLES["swap"]
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,6 @@ class Line:
     # The key to solve for, in which the trade holds a stand-in; empty if the line gives them all.
     unknown: str
     margin: str
-
-    @property
-    def has_rate(self) -> bool:
-        return self.unknown != "rate"
 
 
 def read_line(text: str, conventions: Conventions) -> Line:
@@ -109,7 +105,7 @@ def _sorted_words(text: str) -> tuple[dict[str, Any], list[str], list[str]]:
     """The terms that words state, the tenors and dates, and the words that are left."""
     terms: dict[str, Any] = {}
     if party := _PARTY.search(text):
-        terms["counterparty"], text = " ".join(party[1].split()), text[: party.start()]
+        terms["counterparty"], text = as_name(party[1]), text[: party.start()]
     whens: list[str] = []
     names: list[str] = []
     for typed in re.sub(r"\s*@\s*", " @", _COUPON.sub(r"\1bp", text.lower())).split():

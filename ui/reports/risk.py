@@ -8,6 +8,7 @@ import numpy as np
 
 from models.errors import InputError
 from pricing.arrays import Floats
+from pricing.credit.stated_spreads import unmoved_spreads
 from pricing.risk.hedging import Hedge
 from pricing.risk.ladder import Risk
 from pricing.risk.measures import Measures
@@ -53,6 +54,11 @@ def caveats(risk: Risk) -> list[str]:
         f"{note} ({count:,} trade{'s' * (count > 1)})" if several else note
         for note, count in noted.most_common(5)
     ]
+
+
+def unmoved(risk: Risk) -> list[str]:
+    """For a revaluation under moved quotes."""
+    return unmoved_spreads(compress(risk.valuation.book.trades, risk.rows.tolist()))
 
 
 def ladder_table(risk: Risk) -> Table:
@@ -213,4 +219,4 @@ def scenarios_table(risk: Risk, outcomes: Sequence[Outcome]) -> Table:
         numbers("npv", f"Value, {risk.currency}", risk.npv + changes, _decimals(risk)),
         texts("error", "Remarks", [outcome.error for outcome in outcomes]),
     ]
-    return Table("Scenarios", columns, left_out(risk))
+    return Table("Scenarios", columns, left_out(risk) + unmoved(risk))

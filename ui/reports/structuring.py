@@ -147,7 +147,7 @@ def bond_table(price: BondPrice, swaps: AssetSwaps | InputError, conventions: Co
 def bond_flows_table(price: BondPrice) -> Table:
     flows = price.flows
     columns = [
-        dates("pay", "Pay", flows.pay),
+        dates("pay", "Pay date", flows.pay),
         numbers("coupon", "Coupon, %", flows.coupon, 4, "Of the notional outstanding today"),
         numbers("principal", "Principal, %", flows.principal, 4),
         numbers("df", "DF", flows.df, 6, "To settlement, on the swap curve"),
@@ -303,4 +303,4 @@ def recoupon_table(found: Recoupon, conventions: Conventions) -> Table:
 def extra_flows_table(found: Recoupon, conventions: Conventions) -> Table:
     code = found.leg.currency
     extra = numbers("extra", f"Client pays more, {code}", found.extra, _money(conventions, code))
-    return Table("Extra payments", [dates("pay", "Pay", found.days), extra])
+    return Table("Extra payments", [dates("pay", "Pay date", found.days), extra])

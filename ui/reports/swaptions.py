@@ -6,12 +6,12 @@ from models.swaptions import CallableSwap, ExtendableSwap, FxOption
 from models.words import in_words
 from pricing.dates.days import to_date
 from pricing.options.premium_quotes import premium_quote
+from pricing.options.swaption_figures import next_annuity, worth_of
 from pricing.options.swaption_views import (
     Dates,
     ExpiryPayoff,
     dates_of,
     exercisable,
-    options_value,
     part_values,
 )
 from pricing.valuation import Valuation
@@ -52,34 +52,28 @@ def option_table(valuation: Valuation) -> Table:
         return parts_table(valuation)
     code, money, first = valuation.book.currency(0), money_decimals(valuation), options[0]
     unit, is_fx = valuation.book.facts.rate_unit[0], isinstance(trade, FxOption)
-    # A collar is seen by its buyer, and any other option by its holder.
-    value = first.held * options_value(valuation)
-    intrinsic = sum(first.held * each.held * each.intrinsic.max() for each in options)
-    if isinstance(trade, ExtendableSwap):
-        # The right to extend is the rest of the swap, with the right to cancel it.
-        rest = -first.way * first.annuity[0] * (first.forward[0] - first.strike)
-        intrinsic += rest
+    worth = worth_of(valuation, options)
     rows = [("forward", "Forward", first.forward[0], 4, unit)]
     if not is_fx:
-        one_bp = first.annuity[0] * (1 if unit == "bp" else 0.01)
+        years, one_bp = next_annuity(valuation, first)
         rows += [
-            ("annuity", "Annuity", one_bp * 1e4 / trade.notional, 4, "years"),
+            ("annuity", "Annuity", years, 4, "years"),
             ("annuity_bp", "Annuity, per bp", one_bp, money, code),
         ]
     vol_unit = "bp a year" if first.normal else "%"
     rows += [
         ("vol", "Volatility", first.vol[0], 2, vol_unit),
         *(("floor_vol", "Receiver's volatility", o.vol[0], 2, vol_unit) for o in options[1:]),
-        ("value", "Option value", value, money, code),
-        ("intrinsic", "Intrinsic value", intrinsic, money, code),
-        ("time_value", "Time value", value - intrinsic, money, code),
+        ("value", "Option value", worth.value, money, code),
+        ("intrinsic", "Intrinsic value", worth.intrinsic, money, code),
+        ("time_value", "Time value", worth.time_value, money, code),
     ]
     if len(first.notice) > 1 and not isinstance(trade, ExtendableSwap):
         rows += [
-            ("largest", "Largest European", first.value.max(), money, code),
-            ("switch", "Worth of the other dates", value - first.value.max(), money, code),
+            ("largest", "Largest European", worth.largest_european, money, code),
+            ("switch", "Worth of the other dates", worth.of_other_dates, money, code),
         ]
-    return figures("Option", rows + _premium(valuation, value), valuation.book.notes[0])
+    return figures("Option", rows + _premium(valuation, worth.value), valuation.book.notes[0])
 
 
 def _premium(valuation: Valuation, value: float) -> list[Row]:

@@ -65,7 +65,7 @@ def flows_table(flows: CashFlows, conventions: Conventions) -> Table:
         codes("kind", "Kind", flows.kind),
         dates("start", "Start", flows.start),
         dates("end", "End", flows.end),
-        dates("pay", "Pay", flows.pay),
+        dates("pay", "Pay date", flows.pay),
         numbers("days", "Days", np.where(accrues, flows.end - flows.start, np.nan), 0),
         texts("currency", "Ccy", flows.currency),
         numbers("notional", "Notional", flows.notional, decimals),

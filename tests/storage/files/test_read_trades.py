@@ -82,3 +82,8 @@ def test_warnings():
         "clipboard, item 2: the id 'A' is used more than once",
         "clipboard, item 2: rate: 0.0485 is read as 0.0485%. If 4.85% is meant, write 4.85",
     )
+
+
+def test_a_reference_name_may_have_a_non_breaking_space():
+    typed = "product,instrument,end,side,notional,rate\ncds,CDS-SAMPLE\xa0INDEX,5Y,buy,1,100"
+    assert read_trades(Pasted(typed)).value[0].trade.instrument == "CDS-SAMPLE INDEX"

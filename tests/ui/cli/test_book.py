@@ -30,7 +30,7 @@ def test_importing_twice_makes_no_duplicates_even_once_tenors_are_dates(as_json,
 
 
 def test_stray_spaces_do_not_make_one_counterparty_two(as_json, file, db):
-    names = ["Viña Ltda", "Viña\xa0Ltda", " Viña  Ltda\u200b"]
+    names = ["Viña Ltda", "Viña\xa0Ltda", " Viña  Ltda\u200b", "Vin\u0303a Ltda"]
     as_json("import", file("t.json", [SWAP | {"counterparty": name} for name in names]), *db)
     stored = as_json("counterparties", "--import", file("c.json", [{"name": names[1]}]), *db)
     assert {row["counterparty"] for row in as_json("blotter", *db)} == {"Viña Ltda"}

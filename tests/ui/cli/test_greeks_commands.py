@@ -67,9 +67,8 @@ def test_term_sheets_word_each_product_and_hide_its_pricing(command, file, tmp_p
     }
     rows = (f"2025-06-24,{name},{tenor},{level}\n" for name, tenor, level in rows_of(CHILE))
     market = file("q.csv", "date,instrument,tenor,quote\n" + "".join(rows))
-    for words, trade in trades.items():
-        out = tmp_path / f"{words}.pdf"
-        command("termsheet", file("t.json", [trade]), "--quotes", market, "--out", out)
-        text = " ".join(" ".join(page.extract_text() for page in PdfReader(out).pages).split())
-        assert words in text
-        assert not any(secret in text for secret in ("7.25", "91.5", "11.5", "Volatility"))
+    out = tmp_path / "sheets.pdf"
+    command("termsheet", file("t.json", list(trades.values())), "--quotes", market, "--out", out)
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader(out).pages).split())
+    assert [words for words in trades if words not in text] == []
+    assert not any(secret in text for secret in ("7.25", "91.5", "11.5", "Volatility"))

@@ -8,7 +8,7 @@ from pricing.arrays import Floats
 from pricing.dates.days import to_date
 from pricing.studies.book_var import BookVar
 from pricing.studies.eras import SIGNIFICANCE
-from ui.reports.risk import caveats
+from ui.reports.risk import caveats, unmoved
 from ui.reports.studies.page import ILLUSTRATIVE, Page, some
 from ui.reports.table import Column, Table, dates, figures, number, numbers, texts, trimmed
 
@@ -84,7 +84,7 @@ def var_notes(var: BookVar) -> list[str]:
         notes.append(f"Moves across gaps in the history, left out ({len(gaps):,}): {some(gaps, 2)}")
     if var.risk.market.context.today - moves.last[-1] > 14:
         notes.append(f"The history ends on {to_date(moves.last[-1])}, well before the market")
-    return notes + caveats(var.risk)
+    return notes + unmoved(var.risk) + caveats(var.risk)
 
 
 def _bars(title: str, groups: Sequence[str], names: Sequence[str], values: Floats) -> Table:
