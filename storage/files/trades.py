@@ -4,14 +4,14 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from models.base import look_up
 from models.errors import InputError
 from models.forwards import FxForward
 from models.products import PRODUCTS, make_trade
-from models.trades import MAX_TRADES
+from models.trades import MAX_TRADES, Trade
 from storage.files.dates import as_date, is_date
 from storage.files.grid import FailedFormula, Grid, Row
 from storage.files.keys import LIST_MARK, Key, keys_of
@@ -44,13 +44,12 @@ _IGNORED = re.compile(
 def read_trades(source: Source, options: ReadOptions = NO_OPTIONS) -> Loaded[tuple[TradeRow, ...]]:
     """One row for each trade, in the file's order. A row's error leaves its place to `where`."""
     products = {name: keys_of(model) for name, model in PRODUCTS.items()}
-    declared = {(name, key) for keys in products.values() for name, key in keys.items()}
-    names = TRADE_COLUMNS | {compact(name): name for name, _ in declared}
+    declared, names = _declared(tuple(PRODUCTS.values()))
     table = open_table(source, options, partial(_find, names), _WANTED)
     if len(table.rows) > MAX_TRADES:
         raise InputError(f"{table.grid} is past the limit of {MAX_TRADES:,} trades")
     columns = table.columns(names)
-    used = [(at, key) for column, at in columns.items() for name, key in declared if name == column]
+    used = [(at, key) for column, at in columns.items() for key in declared.get(column, ())]
     marks = table.decimals({at: _items(table, at) for at, key in used if key.number}, options)
     orders = table.orders({at: _items(table, at) for at, key in used if key.date}, options)
     others = [at for at in range(len(table.header.cells)) if at not in columns.values()]
@@ -92,6 +91,16 @@ def read_trades(source: Source, options: ReadOptions = NO_OPTIONS) -> Loaded[tup
             rows.append(TradeRow(known_as, where, None, error.with_traceback(None)))
     warnings = [*table.warnings, *(each for at in orders for each in table.swapped_dates(at))]
     return loaded(tuple(rows), [*warnings, *table.left_out(ignored), *_doubts(rows)])
+
+
+@cache
+def _declared(models: tuple[type[Trade], ...]) -> tuple[dict[str, set[Key]], dict[str, str]]:
+    """What each key holds in one product or another, and the key that each header means."""
+    declared: dict[str, set[Key]] = {}
+    for model in models:
+        for name, key in keys_of(model).items():
+            declared.setdefault(name, set()).add(key)
+    return declared, TRADE_COLUMNS | {compact(name): name for name in declared}
 
 
 def _find(names: Mapping[str, str], grid: Grid) -> Table | None:

@@ -163,7 +163,7 @@ def test_risk_names_the_spot_rate_that_leaves_a_trade_out(command, file):
     trades, quotes = file("t.json", [pesos, pesos, cds]), file("q.csv", QUOTES + rates)
     said = command("risk", trades, "--quotes", quotes, status=1).stderr
     assert "no value in MXN: C" in said and "add a USDMXN SPOT quote" in said
-    said = command("scenarios", trades, "--quotes", quotes, "--id", "C").stdout
+    said = command("scenarios", trades, "--quotes", quotes, "--id=C", "--currency=USD").stdout
     assert "does not move with the credit quotes: C" in said
 
 

@@ -28,8 +28,10 @@ def market():
     return market_of(ILLUSTRATIVE.quotes(CONVENTIONS)[-1], ILLUSTRATIVE.fixings(CONVENTIONS))
 
 
-def sheet_of(trade, language="en", for_desk=False):
-    return term_sheet(trade, market(), Edition(Letterhead(language=language), for_desk=for_desk))
+@cache
+def sheet_of(product, language="en", for_desk=False):
+    edition = Edition(Letterhead(language=language), for_desk=for_desk)
+    return term_sheet(EVERY[product], market(), edition)
 
 
 def terms(sheet):
@@ -53,7 +55,7 @@ def test_no_product_is_missed():
 @pytest.mark.parametrize("product", EVERY)
 def test_a_clients_sheet_names_the_client_and_holds_nothing_of_the_desks(product):
     trade = EVERY[product]
-    sheet, desk = sheet_of(trade), sheet_of(trade, for_desk=True)
+    sheet, desk = sheet_of(product), sheet_of(product, "en", True)
     text, pricing = "\n".join(texts(sheet)), "\n".join(texts(desk))
     assert all(section.lines for section in sheet.sections) and all(map(len, sheet.tables))
     assert text.count(CLIENT) > 1 and "Client" not in text
@@ -66,13 +68,13 @@ def test_a_clients_sheet_names_the_client_and_holds_nothing_of_the_desks(product
 
 @pytest.mark.parametrize("product", EVERY)
 def test_a_spanish_sheet_has_no_english(product):
-    english, spanish = (set(texts(sheet_of(EVERY[product], code, True))) for code in ("en", "es"))
+    english, spanish = (set(texts(sheet_of(product, code, True))) for code in ("en", "es"))
     same = {text for text in english & spanish if re.search("[a-z]{2}", text)}
     assert same - {CLIENT, "Libro7"} <= _SHARED
 
 
 def test_a_cds_in_words():
-    sheet = sheet_of(EVERY["cds"])
+    sheet = sheet_of("cds")
     said = {label: value for label, (value,) in terms(sheet).items()}
     expected = {
         "Reference entity": "Brazil",
@@ -87,7 +89,7 @@ def test_a_cds_in_words():
         "Cash amount paid by": CLIENT,
     }
     assert expected.items() <= said.items()
-    assert terms(sheet_of(EVERY["cds"], "es"))["Entidad de referencia"] == ["Brasil"]
+    assert terms(sheet_of("cds", "es"))["Entidad de referencia"] == ["Brasil"]
 
 
 @pytest.mark.parametrize(
@@ -101,7 +103,7 @@ def test_a_cds_in_words():
     ],
 )
 def test_payments_that_may_never_be_made_say_so(product, titles, proviso):
-    tables = sheet_of(EVERY[product]).tables
+    tables = sheet_of(product).tables
     assert [table.title.partition(":")[0] for table in tables] == titles
     assert f"paid by {CLIENT}" in tables[0].title or product == "credit-note"
     assert proviso in tables[0].notes[0]

@@ -273,7 +273,7 @@ def test_a_workbook_has_numbers_and_dates_and_no_formula(tmp_path):
 
 
 def test_the_command_needs_no_display_and_names_a_trade_that_fails(tmp_path):
-    trades = [CAMARA, swap("NOPE", "1Y", id="BAD"), swap("MXN-FTIIE", "130x1", 7.5, id="LONG")]
+    trades = [CAMARA, swap("NOPE", "1Y", id="BAD"), swap("MXN-FTIIE", "65x1", 7.5, id="LONG")]
     (tmp_path / "t.json").write_text(json.dumps([trade.terms() for trade in trades]))
     call = [ROOT / "main.py", "termsheet", "t.json", "--quotes", ILLUSTRATIVE.path("quotes.csv")]
     done = subprocess.run(
@@ -288,8 +288,8 @@ def test_the_command_needs_no_display_and_names_a_trade_that_fails(tmp_path):
     first, second, *long = pages(tmp_path / "t.pdf")
     assert f"Parte B {HOSTILE}" in first and "ilustrativos" in first
     assert f"p.p. {HOSTILE}" in second and "Página 2 de 2" in second
-    assert all("Saldo insoluto" in page for page in long[1:-1])
-    assert " ".join(long).count("7,5000") == 130
+    assert long[2:-1] and all("Saldo insoluto" in page for page in long[1:-1])
+    assert " ".join(long).count("7,5000") == 65
 
 
 def test_the_letterhead_is_stored_only_when_asked(tmp_path, qapp):
