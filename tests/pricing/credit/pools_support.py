@@ -34,6 +34,7 @@ def deal(product, **terms):
     return make_trade({"product": product, **usual, **terms})
 
 
+@cache
 def spread_of(hazard, market, end, recovery=40):
     """The stated spread that gives one ACT/365 hazard rate."""
     spread = 1e4 * hazard * (1 - recovery / 100)

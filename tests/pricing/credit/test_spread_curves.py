@@ -8,7 +8,8 @@ import QuantLib as ql
 
 from models.errors import InputError, QuoteError
 from models.tenors import parse_tenor
-from pricing.credit.curves import SpreadCurve, spread_curve
+from pricing.credit.curves import spread_curve
+from pricing.credit.hazards import SpreadCurve
 from pricing.credit.isda import Legs
 from pricing.credit.schedule import credit_calendar, premium_schedule, standard_maturity
 from pricing.credit.survival import recovery, survival

@@ -8,6 +8,7 @@ from pricing.regulatory.var import Loss, RegulatoryVar, loss_at, market_value
 from storage.files import read_history, renamed
 from tests.outside import agrees
 from tests.pricing.regulatory.holdings import PAPER, day, histories_of, var_of
+from tests.pricing.studies.histories import sp500
 from tests.support import csv_rows, shared
 
 WEEKDAYS = list(pd.bdate_range("2024-01-01", periods=300).date)
@@ -116,8 +117,7 @@ def test_what_gives_no_figure_is_refused(position, terms, message):
 @pytest.fixture(scope="module")
 def us():
     yields = read_history(shared("data/us/daily-treasury-rates_2021_2025.csv")).value
-    closes = pd.read_csv(shared("data/us/SP500.csv.gz"), skiprows=3, header=None, index_col=0)[1]
-    return {**renamed(yields, "CMT"), "SPX": {day(each): close for each, close in closes.items()}}
+    return {**renamed(yields, "CMT"), "SPX": sp500()}
 
 
 def test_the_sp500_through_2008(us):

@@ -4,11 +4,11 @@ from datetime import date
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from pricing.dates.days import to_date
 from pricing.studies.history import QuoteHistory
 from pricing.studies.illustrative import illustrative_history
-from storage.files import ReadOptions, read_history
 from storage.samples import ILLUSTRATIVE
 from tests.pricing.markets import rows_of
 from tests.support import CONVENTIONS, quotes_of, shared
@@ -42,9 +42,16 @@ def quotes_on(history, row, instruments):
     return quotes_of(to_date(history.days[row]), rows)
 
 
+def _by_column(table, days):
+    """Read by pandas, which is quicker. The file tests hold our reader to the same files."""
+    table = table.apply(pd.to_numeric, errors="coerce").set_axis(days.dt.date).sort_index()
+    return {name: column.dropna().to_dict() for name, column in table.items()}
+
+
 @cache
-def published(name, sheet=None):
-    return read_history(shared(f"data/{name}"), ReadOptions(sheet=sheet)).value
+def sp500():
+    table = pd.read_csv(shared("data/us/SP500.csv.gz"), skiprows=3, header=None)
+    return _by_column(table[[1]], pd.to_datetime(table[0]))[1]
 
 
 def as_quotes(series, keys):
@@ -55,12 +62,16 @@ def as_quotes(series, keys):
     return QuoteHistory.of(levels)
 
 
+@cache
 def chilean_series():
-    return published("chile/curvas_spread_chile.xlsx", "swap")
+    table = pd.read_excel(shared("data/chile/curvas_spread_chile.xlsx"), "swap", engine="calamine")
+    return _by_column(table[list(CHILEAN)], pd.to_datetime(table.iloc[:, 0]))
 
 
+@cache
 def treasuries():
-    return published("us/daily-treasury-rates_1990_2023.csv.gz")
+    table = pd.read_csv(shared("data/us/daily-treasury-rates_1990_2023.csv.gz"))
+    return _by_column(table.iloc[:, 1:], pd.to_datetime(table["Date"], format="%m/%d/%y"))
 
 
 @cache

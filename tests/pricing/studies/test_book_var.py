@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 from models.errors import InputError
 from models.studies import VarTerms
-from pricing.credit.curves import SpreadCurve
+from pricing.credit.hazards import SpreadCurve
 from pricing.curves.calibration import Fit, calibrate_many
 from pricing.dates.days import to_date
 from pricing.risk.ladder import risk_of
 from pricing.studies.book_var import book_var
 from pricing.studies.tails import BackTest, back_test, tail_weights
-from pricing.valuation import value_trades
+from pricing.valuation import value_book, value_trades
 from storage.samples import ILLUSTRATIVE
 from tests.outside import agrees
 from tests.pricing.markets import market_from, real_market
@@ -25,7 +25,7 @@ from tests.pricing.studies.histories import (
     chilean,
     chilean_series,
     illustrative,
-    published,
+    sp500,
     treasuries,
     typed,
 )
@@ -87,17 +87,18 @@ def test_contributions_add_up_and_first_order_explains_most(sample):
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 def test_var_on_the_real_chilean_history_matches_brute_force(interpolation):
     """Each scenario is worked out here from the publisher's figures alone."""
-    series, names = chilean_series(), {"2Y": "SPCCLP2", "5Y": "SPCCLP5", "10Y": "SPCCLP10"}
+    series, names = chilean_series(), ("SPCCLP2", "SPCCLP5", "SPCCLP10")
     days = sorted(day for day in series["SPCCLP5"] if day <= date(2020, 4, 15))[-26:]
     trades = [swap("CLP-ICP", "7Y", 2.0), swap("CLP-ICP", "3Y", 1.0, 3e9, "pay")]
 
-    def market(first, last):
-        levels = (f"{t}={2 + series[n][last] - series[n][first]}" for t, n in names.items())
-        return market_from(days[-1], f"CLP-ICP {' '.join(levels)}", interpolation=interpolation)
+    base = market_from(days[-1], "CLP-ICP 2Y=2 5Y=2 10Y=2", interpolation=interpolation)
+    today = value_trades(trades, base)
 
-    base = market(days[0], days[0])
-    values = [value_trades(trades, market(*pair)).npv.sum() for pair in pairwise(days)]
-    results = np.sort(values) - value_trades(trades, base).npv.sum()
+    def result(first, last):
+        levels = np.array([2 + series[name][last] - series[name][first] for name in names])
+        return (value_book(today.book, base.at(levels)).npv - today.npv).sum()
+
+    results = np.sort([result(*pair) for pair in pairwise(days)])
     var = var_of(trades, base, chilean(), window=25, confidence=92, backtest=0)
     assert var.var == pytest.approx(-np.percentile(results, 8), abs=1)
     assert var.shortfall == pytest.approx(-results[:2].mean(), abs=1)
@@ -132,7 +133,7 @@ def test_treasury_yields_move_a_one_payment_swap_as_its_closed_form_does():
 
 
 def test_the_sp500_as_an_exchange_rate_moves_a_position_in_proportion():
-    closes = published("us/SP500.csv.gz")["Close"]
+    closes = sp500()
     history = as_quotes({"Close": closes}, {"Close": ("USDCLP", "SPOT")})
     market = market_from("2022-12-30", "USD-SOFR 1Y=4\nUSDCLP SPOT=850 1Y=30")
     var = var_of([swap("USD-SOFR", "1Y", 9.0)], market, history, "CLP", window=5000, horizon=10)

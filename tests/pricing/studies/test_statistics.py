@@ -23,7 +23,7 @@ from pricing.studies.regimes import Regimes
 from pricing.studies.series import Series
 from pricing.studies.volatility import compare_volatility, ewma, garch, rolling
 from tests.outside import agrees
-from tests.pricing.studies.histories import chilean, published, treasuries
+from tests.pricing.studies.histories import chilean, sp500, treasuries
 from tests.support import CONVENTIONS, csv_rows, shared
 from ui.reports.studies.regimes import PARTS, regime_page, regime_pages
 from ui.reports.table import named_values
@@ -257,7 +257,7 @@ def test_the_real_chilean_history_either_side_of_the_collateral_agreement():
 
 
 def test_treasury_yields_and_the_sp500():
-    closes = published("us/SP500.csv.gz")["Close"]
+    closes = sp500()
     # The 30-year bond was not quoted from February 2002 to February 2006.
     study = imported(
         {**treasuries(), "Close": closes}, split="2008-09-15", series=["30 yr", "Close"]
