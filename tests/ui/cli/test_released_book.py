@@ -37,9 +37,9 @@ def holds(new, old, where=""):
         for at, pair in enumerate(zip(new, old, strict=True)):
             holds(*pair, f"{where}[{at}]")
     else:
-        # A refit stops anywhere within its tolerance, so an amount is held to the cent.
-        cent = 0.01 if type(old) is float and abs(old) > 1_000 else 1e-4
-        assert new == (pytest.approx(old, rel=1e-9, abs=cent) if type(old) is float else old), where
+        # The P&L's parts come from refits, which stop anywhere within the fit's tolerance.
+        near = 0.01 if where.startswith(("pnl.parts", "pnl.trades")) else 1e-4
+        assert new == (pytest.approx(old, rel=1e-9, abs=near) if type(old) is float else old), where
 
 
 def test_it_opens_whole_and_every_command_answers_as_it_did(as_json, path):
