@@ -46,7 +46,7 @@ def test_a_trade_that_fails_or_has_ended_spoils_no_other(command, as_json, given
     ended = FORWARD | {"id": "E", "counterparty": "Past", "end": "2025-01-10"}
     files = given(FORWARD, SWAP | {"start": "2024-01-10"}, ended)
     acme, past = as_json("exposure", *files, *QUIET, "--spread", 100, status=1)
-    assert "Left out, as they have no value: S (swap)" in acme["notes"]
+    assert "Left out, as they have no value: S (Swap)" in acme["notes"]
     assert (past["cva"], past["peak_pfe"]) == (0, 0)
 
 
