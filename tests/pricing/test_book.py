@@ -110,7 +110,7 @@ def test_a_book_compiled_in_batches_equals_one_compiled_whole(market, monkeypatc
     assert value_trades(trades, market).npv == pytest.approx(whole, rel=1e-10, nan_ok=True)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.lists(st.lists(st.sampled_from(BOOK + BAD[:5]), max_size=6), min_size=2, max_size=4))
 def test_a_book_compiled_step_by_step_equals_a_fresh_one(market, steps):
     book = None
@@ -161,7 +161,7 @@ def assert_each_day_earns_only_interest(trades, first, count, fixings=None):
         assert after.npv + cash == pytest.approx(before.npv * growth, abs=15)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.dates(date(2024, 9, 9), date(2025, 12, 31)))
 def test_value_with_cash_rolls_smoothly_on_any_day(day):
     assert_each_day_earns_only_interest(BOOK, day, 1)

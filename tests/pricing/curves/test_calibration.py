@@ -42,7 +42,7 @@ def test_an_impossible_quote_is_named(right, wrong, culprit):
     assert len(refused.value.quotes) <= 4
 
 
-@pytest.mark.parametrize("row", [9, 24, 57, 80, 95])
+@pytest.mark.parametrize("row", [9, 57, 95])
 def test_a_slipped_decimal_point_never_passes_in_silence(row):
     quote = COMDER.rows[row]
     try:

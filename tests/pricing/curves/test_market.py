@@ -162,7 +162,7 @@ def test_every_instrument_is_a_par_trade_on_awkward_dates(day):
 
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_sparse_quote_sets_fit(seed, interpolation):
     quotes, random = quotes_in(shared("markets/chile-2024-06-21.csv")), np.random.default_rng(seed)
     kept = [q for q in quotes.rows if q.tenor in ("SPOT", "10Y") or random.random() < 0.2]

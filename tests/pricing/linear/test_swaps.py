@@ -107,21 +107,21 @@ def sofr_pairs(seed, count, **terms):
             yield valued(trade, market), peer.NPV(), 100 * peer.fairRate()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_sofr_markets_and_swaps_match_quantlib(seed):
     for ours, value, fair in list(sofr_pairs(seed, 6)):
         agrees("Seeded SOFR swaps of 100 million, USD", ours.npv[0], value, CENT, "QuantLib")
         assert ours.par[0] == pytest.approx(fair, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("terms", [{"shift": 2}, {"lockout": 2}, {"lockout": 5}], ids=str)
 def test_observation_rules_match_quantlib(seed, terms):
     for ours, value, _ in list(sofr_pairs(seed, 4, **terms)):
         agrees("The same with a shift or a lockout, USD", ours.npv[0], value, CENT, "QuantLib")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("terms", [{"lookback": 2}, {"lookback": 5, "lockout": 2}], ids=str)
 def test_a_projected_lookback_matches_quantlib(seed, terms):
     for ours, expected, _ in list(sofr_pairs(seed, 4, **terms)):

@@ -66,18 +66,25 @@ def test_each_region_of_a_payoff_settles_and_is_drawn_as_agreed(product):
     assert all_in == approx(np.array(list(regions.values())) + 1.5)
 
 
+@cache
+def normal_grid():
+    """Fine near the money, where a digital jumps, and coarse in the tails."""
+    tail = np.linspace(3, 8, 2_001)[1:]
+    z = np.concatenate([-tail[::-1], np.linspace(-3, 3, 600_001), tail])
+    return z, np.gradient(z) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+
 @pytest.mark.parametrize("product", [name for name in LEVELS if name != "range-accrual"])
 def test_a_value_is_the_expectation_of_its_payoff(product):
     digital = {"call_spread": 0.1} if "call_spread" in type(option(product)).model_fields else {}
     trade = option(product, end="6M", start="2Y", side="sell", vol=110, **digital)
     valuation = valued(trade, MARKET)
     caplets = caplets_of(valuation)[-1]
-    z = np.linspace(-8, 8, 1_600_001)
+    z, weights = normal_grid()
     all_in, unhedged = client_payoff(valuation).at(caplets.forward + 1.1 * caplets.years**0.5 * z)
     gain = (unhedged - all_in) * (1 if product in PAYS else -1) / 100
-    expected = np.trapezoid(gain * np.exp(-z * z / 2), z) / np.sqrt(2 * np.pi)
     owed = 1e9 * caplets.layout.periods.fraction[0] * caplets.df[0]
-    assert -valuation.npv[0] / owed == approx(expected, abs=1e-7)
+    assert -valuation.npv[0] / owed == approx(gain @ weights, abs=1e-7)
 
 
 def test_a_digital_at_one_volatility_agrees_with_quantlib():

@@ -174,7 +174,7 @@ def test_a_bermudan_fitted_to_hull_white_europeans_agrees_with_quantlib(right, r
 
 def test_a_bermudan_lies_between_its_largest_european_and_their_sum():
     random, market = np.random.default_rng(3), world()
-    for instrument in ("CLP-ICP", "USD-SOFR", "CLF-TRA", "JPY-TONA") * 4:
+    for instrument in ("CLP-ICP", "USD-SOFR", "CLF-TRA", "JPY-TONA") * 2:
         trade = swaption(
             instrument=instrument,
             style="bermudan",

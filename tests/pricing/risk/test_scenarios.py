@@ -64,7 +64,8 @@ def test_inflation_lifts_only_the_uf_that_is_not_yet_published():
 
 
 def test_a_scenario_that_cannot_be_run_fails_alone():
-    risk = risk_of(value_trades([swap("CLP-ICP", "5Y")], sample_market()))
+    market = market_from("2026-03-10", "CLP-ICP 1Y=4.6 2Y=4.7 5Y=4.9 10Y=5.2 20Y=5.4")
+    risk = risk_of(value_trades([swap("CLP-ICP", "5Y")], market))
     unknown = Scenario(name="Typo", shocks=[Shock(move="quotes", on="CLP-IPC", size=1)])
     wild = one_shock("Wild", "rates", 0, 5000)
     first, second, third = run_scenarios(risk, [unknown, wild, one_shock("Fine", "rates", 1)])

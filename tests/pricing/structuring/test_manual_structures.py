@@ -200,19 +200,23 @@ CLIENT = swap(
 DESK = CLIENT.but(side="pay")
 
 
+def flat_curves(real, nominal):
+    rows = [("CLF-ONCE", "16Y", real), ("CLP-ONCE", "16Y", nominal), ("USD", "1Y", 5)]
+    return textbook("2023-09-04", rows, CLFCLP=UF, USDCLP=850)
+
+
+@cache
+def flat_rate(leg, value):
+    def gap(rate):
+        return getattr(value_legs(CLIENT, flat_curves(rate, rate)), leg).pv - value
+
+    return brentq(gap, 1, 15, xtol=1e-13)
+
+
 @cache
 def september_2023(uf_leg):
     """The manual's curves are missing, so flat ones are fitted to its printed leg values."""
-
-    def market(real, nominal):
-        rows = [("CLF-ONCE", "16Y", real), ("CLP-ONCE", "16Y", nominal), ("USD", "1Y", 5)]
-        return textbook("2023-09-04", rows, CLFCLP=UF, USDCLP=850)
-
-    def fit(gap):
-        return brentq(gap, 1, 15, xtol=1e-13)
-
-    real = fit(lambda rate: value_legs(CLIENT, market(rate, 9)).quoted.pv - uf_leg)
-    return market(real, fit(lambda rate: value_legs(CLIENT, market(3, rate)).other.pv + CLP_LEG))
+    return flat_curves(flat_rate("quoted", uf_leg), flat_rate("other", -CLP_LEG))
 
 
 def at_the_printed_value():
