@@ -152,7 +152,10 @@ def totals_text(table: Table, shown: Mask, live: Mask) -> str:
         "1 trade" if count == 1 else f"{count:,} trades",
         *(f"{c.header}  {c.text(0)}" for c in sums if count > unpriced),
     ]
-    return "     ".join(parts + [f"{unpriced:,} with no value left out"] * bool(unpriced))
+    # The column of remarks may be scrolled out of sight.
+    noted = int(((table["remarks"].values != "") & shown & live).sum()) - unpriced
+    parts += [f"{unpriced:,} with no value left out"] * bool(unpriced)
+    return "     ".join(parts + [f"{noted:,} with remarks"] * (noted > 0))
 
 
 class Search:

@@ -8,6 +8,7 @@ from models.errors import InputError
 from storage.book.database import BookFile
 from storage.book.markets import save_quotes
 from storage.book.trades import change, versions
+from storage.samples import ILLUSTRATIVE
 from tests.ui.desktop.driving import message
 from ui.desktop import books
 from ui.desktop.widgets.dialogs import Form
@@ -107,7 +108,8 @@ def test_history_a_past_day_and_back(window, settle, answer):
     window.show_view("Stored days")
     settle(window)
     days = window.view("Stored days").grid.table
-    assert list(days["trades"].values) == [21, 22, 22, 22, 22]
+    count = len(ILLUSTRATIVE.trades())
+    assert list(days["trades"].values) == [count - 1, *[count] * 4]
     window.view("Stored days").explain.click()
     settle(window)
     parts = {row["name"].strip(): row["amount"] for row in window.view("P&L").grid.table.records()}

@@ -39,7 +39,7 @@ class TermSheetView(Pane):
         self.copy = Chooser(
             [("", "Client copy"), ("desk", "Desk copy")],
             "Only a desk copy shows mid, margin, value and projected amounts",
-            width=10,
+            width=6,
         )
         self.preview = QTextBrowser(openLinks=False)
         self.preview.setPlaceholderText("There is no price yet.")
