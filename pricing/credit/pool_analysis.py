@@ -16,7 +16,6 @@ from pricing.arrays import Floats, sum_by
 from pricing.credit.analysis import quoted_spread_dv01
 from pricing.credit.baskets import cover_of
 from pricing.credit.copula import loss_distribution
-from pricing.credit.layers import TrancheLayer
 from pricing.credit.notes import issue_of
 from pricing.credit.pool_model import Outlook, PoolModel
 from pricing.credit.pools import Standing, correlation_at, tranche_loss
@@ -97,11 +96,6 @@ class PoolView:
     def pool_loss(self) -> float:
         """Expected by maturity, on top of what is lost already."""
         return float(self._losses @ self.outlook.defaults[:, -1]) if self.model else 0.0
-
-    @property
-    def is_exact(self) -> bool:
-        layer = self.model and self.model.layer
-        return not isinstance(layer, TrancheLayer) or layer.is_exact(self._losses)
 
     @property
     def pool_notional(self) -> float:

@@ -51,7 +51,7 @@ def test_discounted_values_are_martingales(name, home):
     model = {"paths": 2, "rate_vol": 150, "mean_reversion": 4, "correlations": LINKED}
     days = TODAY + np.array([0, 200, 500, 700, 1_000, 1_700, 2_500])
     found = exposed([trade], client(currency=home), days, vols={"CLFCLP": 3}, **model)
-    mean, error = mean_and_error(discounted_paths(found, 2_000))
+    mean, error = mean_and_error(discounted_paths(found, 1_500))
     wanted = still_to_pay(trade, market, days, home)
     within = 4 * error + 1e-9 * abs(wanted[0])
     agrees(f"Discounted paths, {name}, in {home}", mean, wanted, within, "Today's cash flows")

@@ -19,8 +19,9 @@ from pricing.credit.term_structure import (
     term_structure,
 )
 from pricing.curves.checks import market_notes, repricing
+from pricing.curves.market import build_market
 from pricing.dates.days import add_months
-from pricing.valuation import value_trades
+from pricing.valuation import value_book, value_trades
 from tests.benchmarks import cds as benchmark
 from tests.outside import agrees
 from tests.pricing.credit.cds_support import (
@@ -274,3 +275,11 @@ def test_on_quantlibs_own_nodes_the_bootstraps_give_the_same_values(monkeypatch)
     agrees(
         "Ten CDS on a bootstrapped curve, with its node days, USD", ours, theirs, 0.01, "QuantLib"
     )
+
+
+def test_mending_a_recovery_quote_clears_its_note():
+    wrong = market_from("2026-11-05", f"{SOFR}\nCDS-ACME 5Y=90 RECOVERY=0.4")
+    book = value_trades([cds()], wrong).book
+    quotes = wrong.quotes.but(rows=[*wrong.quotes.rows[:-1], wrong.quotes.rows[-1].at(40)])
+    mended = build_market(quotes, wrong.context.conventions, wrong.context.fixings, previous=wrong)
+    assert book.notes[0] and not value_book(book, mended).book.notes[0]
