@@ -21,6 +21,9 @@ _LONGEST_STEP = 1.5
 _CONTRACTION = 20
 # Markets that are fitted together take this many steps before the slow ones are fitted alone.
 _SHARED_STEPS = 25
+# Once a fit has failed, a rate this many points from its curve's others is the likely cause.
+_FAR = 25.0
+_MOST_BLAMED = 4
 
 
 class Fit(NamedTuple):
@@ -192,15 +195,28 @@ def _fit_some(
     return None if fit is None else fixed + spread @ fit.nodes
 
 
+def _outsized(plan: Plan, levels: Floats, active: Ints) -> list[int]:
+    """The `active` rates that lie far from their curve's median. One short rate can be met at any
+    level, and the fit then fails at a later quote that is sound."""
+    pillars, given = [plan.pillars[row] for row in plan.used], levels[plan.used]
+    curve = np.array([pillar.curve if pillar.unit == "%" else "" for pillar in pillars])
+    rates = {
+        node: np.median(given[curve == curve[node]]) for node in active.tolist() if curve[node]
+    }
+    return [n for n, usual in rates.items() if abs(given[n] - usual) > max(_FAR, 3 * abs(usual))]
+
+
 def _blame(
     plan: Plan, levels: Floats, active: Ints, newest: Ints, fit: Callable[[Ints], Floats | None]
 ) -> QuoteError:
-    """The quotes whose removal lets the rest fit: among the newest, and the last before each."""
+    """Any rate of the wrong size. Or else the quotes whose removal lets the rest fit: among the
+    newest, and the last before each."""
     curve = np.array([plan.pillars[row].curve for row in plan.used])
-    guilty = [
-        node for node in newest if len(active) > 1 and fit(active[active != node]) is not None
-    ] or list(newest)
-    before = [node - 1 for node in guilty if node and curve[node - 1] == curve[node]]
+    guilty, before = _outsized(plan, levels, active)[:_MOST_BLAMED], []
+    if not guilty:
+        guilty = [n for n in newest if len(active) > 1 and fit(active[active != n]) is not None]
+        guilty = (guilty or list(newest))[:_MOST_BLAMED]
+        before = [node - 1 for node in guilty if node and curve[node - 1] == curve[node]]
     quotes = [plan.pillars[plan.used[node]].quote for node in guilty]
     earlier = [plan.pillars[plan.used[node]].quote for node in before if node not in guilty]
 

@@ -27,6 +27,7 @@ def test_negative_zero_and_very_high_rates_fit(rates, interpolation):
     ("right", "wrong", "culprit"),
     [
         ("5Y=5 ", "5Y=535 ", ("CLP-ICP", "5Y")),
+        ("3M=4.95", "6M=4000", ("CLP-ICP", "6M")),
         ("2Y=3.9", "2Y=390", ("USD-SOFR", "2Y")),
         ("10Y=5.3", "10Y=53", ("CLP-ICP", "10Y")),
         ("5Y=1.9", "5Y=190", ("CLF-ICP", "5Y")),
