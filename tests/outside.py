@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 MANUAL = "Guzmán, Manual N°2"
+RECOMPUTED = f"{MANUAL}, recomputed"
 RECORDS = "PIZARRA_VALIDATION"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
@@ -97,7 +97,8 @@ class Palette(QDialog):
     def _run(self, row: int) -> None:
         if 0 <= row < len(self._found):
             self.accept()
-            self._found[row].act()
+            # Afterwards, since a command that waits would see this dialog deleted under it.
+            QTimer.singleShot(0, self.parent(), self._found[row].act)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.key() in _MOVES:

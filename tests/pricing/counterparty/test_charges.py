@@ -15,12 +15,12 @@ from pricing.counterparty.margining import balances, collateral_calls
 from pricing.counterparty.volatilities import dynamics_of
 from pricing.credit.survival import survival
 from pricing.structuring.solving import Margin
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.counterparty.studies import client, correlations, exposed, study
 from tests.pricing.markets import CHILE, business_days, market_from, npv, par, world
 from tests.support import csv_rows, fixings_of, forward, shared, swap
 
-TODAY, MANUAL = world().context.today, "Chilean derivatives manual"
+TODAY = world().context.today
 PAYER = swap("CLP-ICP", "5Y", 5, side="pay", counterparty="Client", id="P")
 NDF = forward("USDCLP", "1Y", 955, counterparty="Client", id="F")
 

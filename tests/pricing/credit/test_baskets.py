@@ -18,13 +18,13 @@ from pricing.history.admission import is_loose, unknown_names
 from pricing.risk.ladder import risk_of
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.credit.pools_support import NAMES, credit_market, deal, flat_dollars, spread_of
 from tests.pricing.markets import npv, par, valued
 from tests.support import CONVENTIONS
 from ui.cli.app import pizarra
 
-HULL_WHITE, MANUAL = "Hull and White (2004)", "The derivatives manual"
+HULL_WHITE = "Hull and White (2004)"
 FIVE_YEARS = "2030-06-19"
 MEZZANINE = {"attachment": 3, "detachment": 7}
 EQUAL = {"count": 100, "spread": 60, "correlation": 30}

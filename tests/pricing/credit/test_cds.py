@@ -25,7 +25,7 @@ from pricing.risk.measures import measures_of
 from pricing.risk.scenarios import run_scenarios
 from pricing.structuring.solving import solve
 from pricing.valuation import value_trades
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.credit.cds_support import (
     CREDIT,
     cds,
@@ -167,7 +167,7 @@ def test_the_manuals_default_and_unwind():
     event = {"date": "2027-03-02", "price": 40, "settles": "2027-04-01"}
     flows = cash_flows([cds(side="sell", event=event, **terms)], market)
     paid = [flows.amount[flows.leg == leg].sum() for leg in ("protection", "premium")]
-    source = "The manual's credit chapter"
+    source = MANUAL
     agrees(
         "CR-01 Loss and two years' premium, USD",
         np.multiply(paid, [1, 360 / 365]),

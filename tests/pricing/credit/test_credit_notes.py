@@ -8,12 +8,11 @@ from pricing.cashflows import cash_flows
 from pricing.credit.note_analysis import FX_MOVES, on_default, outcomes_of, plain_swap
 from pricing.credit.survival import survival
 from pricing.structuring.solving import solve
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.credit.pools_support import NAMES, credit_market, deal, flat_dollars
 from tests.pricing.markets import FLAT, npv, par, valued
 from tests.support import days, market_of, quotes_of
 
-MANUAL = "The derivatives manual"
 EVENT = CreditEvent.of({"date": "2026-02-02", "price": 35, "settles": "2026-03-02"})
 INTO_UF = {"instrument": "CLF-SOFR", "side": "receive", "notional": 2e5, "rate": 3}
 INTO_UF |= {"other": {"index": "FIXED", "pay_lag": 0}, "other_rate": 6, "reference_name": "B"}

@@ -97,7 +97,7 @@ def brazil_market():
 
 
 def test_the_brazil_trade():
-    (market, screen), source = brazil_market(), "Bloomberg CDSW, in the manual"
+    (market, screen), source = brazil_market(), "Bloomberg CDSW, in Guzmán"
     trade = cds(
         instrument="Brazil", rate=98.94, start="2007-03-16", end="2012-03-16", frequency="6M"
     )

@@ -23,7 +23,7 @@ from pricing.curves.market import build_market
 from pricing.dates.days import add_months
 from pricing.valuation import value_book, value_trades
 from tests.benchmarks import cds as benchmark
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.credit.cds_support import (
     SOFR,
     cds,
@@ -36,8 +36,6 @@ from tests.pricing.credit.cds_support import (
 from tests.pricing.markets import market_from, valued
 from tests.pricing.peer import evaluated_on, numbers
 from tests.support import csv_rows, days, shared
-
-MANUAL = "The manual's credit chapter"
 
 
 def with_quotes(text, day="2026-11-05"):

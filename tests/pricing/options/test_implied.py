@@ -11,7 +11,7 @@ from pricing.options.formulas import NORMAL, option_value
 from pricing.options.historical import historical_volatility, realised
 from pricing.options.implied import converted_deviation, implied_deviation
 from pricing.options.vol_views import fitted_grid
-from tests.outside import agrees
+from tests.outside import MANUAL, RECOMPUTED, agrees
 from tests.pricing.markets import business_days, rows_of
 from tests.support import fixings_of, market_of, quotes_of
 
@@ -58,12 +58,12 @@ def converted(**terms):
 
 def test_op19_and_op30():
     swaption = converted(forward=4.6403396, vol=66.04, annuity=3.491608)
-    agrees("OP-19 66.04 bp as lognormal, %", swaption.black, 14.24, 0.005, "Manual, corrected", 66)
+    agrees("OP-19 66.04 bp as lognormal, %", swaption.black, 14.24, 0.005, RECOMPUTED, 66)
     back = converted(forward=4.6403396, strike=5, price=212_577 / 5_000, annuity=3.491608)
-    agrees("OP-19 volatility of the 5% payer, bp", back.normal, 66.04, 5e-4, "Manual, corrected")
+    agrees("OP-19 volatility of the 5% payer, bp", back.normal, 66.04, 5e-4, RECOMPUTED)
     rate = converted(forward=5.5, vol=10, vol_type="lognormal")
-    agrees("OP-30 volatility, bp a year", rate.normal, 55, 0.05, "Manual")
-    agrees("OP-30 volatility, bp a day", rate.daily, 3.46, 0.005, "Manual, recomputed")
+    agrees("OP-30 volatility, bp a year", rate.normal, 55, 0.05, MANUAL)
+    agrees("OP-30 volatility, bp a day", rate.daily, 3.46, 0.005, RECOMPUTED)
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,11 @@ from pricing.options.cap_views import ClientPayoff, client_payoff
 from pricing.options.caplet_formulas import Caplet, value
 from pricing.roots import find_roots
 from pricing.structuring.solving import solve
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import npv, overlaid, valued
 from tests.pricing.options.caps import option
 from tests.support import csv_rows, market_of, quotes_of, shared
 
-SOURCE = "Derivatives manual, caps and collars"
 NOTIONAL = 1e8
 DATES = [date(2017 + (n + 1) // 2, 3 if n % 2 else 9, 13) for n in range(21)]
 DAYS = np.array([(day - DATES[0]).days for day in DATES[1:]])
@@ -70,14 +69,14 @@ def duration(factors):
 
 def test_the_flat_cap_and_floor():
     cap, floor = (strip(FLAT, 4.41, 35, way) for way in (1, -1))
-    agrees("OP-01 cap and floor, USD", [cap.sum(), floor.sum()], 10_180_673, 1, SOURCE)
-    agrees("OP-01 first and last caplets, USD", cap[[0, -1]], [218_369, 612_026], 1, SOURCE)
-    agrees("OP-03 first caplet, USD", cap[0], 218_369, 1, SOURCE, slip="214,237")
-    agrees("OP-03 cap, USD", cap.sum(), 10_180_673, 1, SOURCE, slip="9.4 million")
+    agrees("OP-01 cap and floor, USD", [cap.sum(), floor.sum()], 10_180_673, 1, MANUAL)
+    agrees("OP-01 first and last caplets, USD", cap[[0, -1]], [218_369, 612_026], 1, MANUAL)
+    agrees("OP-03 first caplet, USD", cap[0], 218_369, 1, MANUAL, slip="214,237")
+    agrees("OP-03 cap, USD", cap.sum(), 10_180_673, 1, MANUAL, slip="9.4 million")
     percent = 100 * cap.sum() / NOTIONAL
-    agrees("OP-02 duration, years", duration(FLAT), 8.31, 0.005, SOURCE)
-    agrees("OP-02 running premium, %", percent / duration(FLAT), 1.225, 0.0005, SOURCE)
-    agrees("OP-02 on the annuity, %", percent / (FRACTIONS @ FLAT), 1.2503, 0.00005, SOURCE)
+    agrees("OP-02 duration, years", duration(FLAT), 8.31, 0.005, MANUAL)
+    agrees("OP-02 running premium, %", percent / duration(FLAT), 1.225, 0.0005, MANUAL)
+    agrees("OP-02 on the annuity, %", percent / (FRACTIONS @ FLAT), 1.2503, 0.00005, MANUAL)
 
 
 def test_every_caplet_of_the_printed_strips(sloped, printed):
@@ -88,7 +87,7 @@ def test_every_caplet_of_the_printed_strips(sloped, printed):
         "OP-06 caplets at 8%": (strip(sloped, 8, smile(8)), "cap_8"),
     }
     for name, (ours, column) in strips.items():
-        agrees(f"{name}, USD", ours, printed[f"{column}_printed"], 1, SOURCE)
+        agrees(f"{name}, USD", ours, printed[f"{column}_printed"], 1, MANUAL)
 
 
 @pytest.mark.parametrize(
@@ -101,16 +100,16 @@ def test_every_caplet_of_the_printed_strips(sloped, printed):
 )
 def test_the_sloped_caps(sloped, name, strike, premium, running):
     ours = strip(sloped, strike, smile(strike)).sum()
-    agrees(f"{name} cap at {strike}%, USD", ours, premium, 1, SOURCE)
+    agrees(f"{name} cap at {strike}%, USD", ours, premium, 1, MANUAL)
     spread = 100 * ours / NOTIONAL / duration(sloped)
-    agrees(f"{name} running premium, %", spread, running, 0.0005, SOURCE)
+    agrees(f"{name} running premium, %", spread, running, 0.0005, MANUAL)
 
 
 def test_the_cost_range_of_a_capped_loan(sloped):
     running = 100 * strip(sloped, 8, smile(8)).sum() / NOTIONAL / duration(sloped)
     payoff = ClientPayoff([Part("cap", 1, np.array([0.08]))], 1, True, 1.0, running)
     ours = [payoff.at(np.zeros(1))[0][0], payoff.bounds[1]]
-    agrees("OP-07 cost range, %", ours, [3.50, 11.50], 0.005, SOURCE, slip="3.49 to 11.49")
+    agrees("OP-07 cost range, %", ours, [3.50, 11.50], 0.005, MANUAL, slip="3.49 to 11.49")
 
 
 @pytest.mark.parametrize(
@@ -124,7 +123,7 @@ def test_the_zero_cost_floors(sloped, printed, name, cap, floor):
 
     start, one = np.array([4.0]), np.ones(1)
     (ours,) = find_roots(gaps, start, gaps(0, start), one, 0 * one, 20 * one)
-    agrees(f"{name} zero-cost floor for the {cap}% cap, %", ours, floor, 0.005, SOURCE)
+    agrees(f"{name} zero-cost floor for the {cap}% cap, %", ours, floor, 0.005, MANUAL)
 
 
 @pytest.mark.parametrize("deviation", [0.05, 0.3, 1.2])
@@ -134,7 +133,7 @@ def test_the_mirror_strike_does_not_pay_for_the_cap(deviation):
         for strike, way in ((0.05, 1), (0.032, -1))
     )
     name = f"OP-13 floorlets at 3.2% in a caplet at 5%, deviation {deviation}"
-    agrees(name, cap / floor, 1.25, 1e-9, SOURCE, slip="1")
+    agrees(name, cap / floor, 1.25, 1e-9, MANUAL, slip="1")
 
 
 def half_yearly(factors, day_count="ACT/360"):
@@ -172,6 +171,6 @@ def test_the_participating_swap():
     (vol,) = find_roots(gaps, start, gaps(0, start), one, one, 1_000 * one)
     terms = {"notional": NOTIONAL, "participation": 50, "vol": vol, "side": "sell"}
     solved = solve(option("participating-swap", "USD-TERM", "5Y", 5.5, **terms), market)
-    agrees("OP-14 participating rate, %", solved.rate, 6, 1e-8, SOURCE)
+    agrees("OP-14 participating rate, %", solved.rate, 6, 1e-8, MANUAL)
     paid, _ = client_payoff(valued(solved, market)).at(np.array([7.0]))
-    agrees("OP-14 rate paid on a fixing of 7%, %", paid[0], 6, 1e-8, SOURCE)
+    agrees("OP-14 rate paid on a fixing of 7%, %", paid[0], 6, 1e-8, MANUAL)

@@ -7,7 +7,7 @@ import QuantLib as ql
 from pricing.arrays import ragged
 from pricing.options.formulas import NORMAL
 from pricing.options.stripping import Caplets, Stripper
-from tests.outside import agrees
+from tests.outside import MANUAL, RECOMPUTED, agrees
 from tests.support import csv_rows, shared
 
 
@@ -23,7 +23,7 @@ def test_op08_flat_volatilities_strip_to_themselves():
     vols = stripper.strip(
         np.full(len(period), 0.0441), 1.02205 ** -(period + 1.0), np.full(60, 0.35)
     )
-    agrees("OP-08 caplet volatilities, %", 100 * vols, 35, 1e-10, "Manual")
+    agrees("OP-08 caplet volatilities, %", 100 * vols, 35, 1e-10, MANUAL)
 
 
 def test_op09_the_price_bootstrap():
@@ -35,13 +35,13 @@ def test_op09_the_price_bootstrap():
     flat = 1.10167612 * 0.975 ** np.arange(20)
     given = forward[period], (accrual * discount)[period], flat
     last = 100 * stripper.strip(*given)[-1]
-    agrees("OP-09 last caplet by price bootstrap, %", last, 42.62, 0.005, "Manual, recomputed")
+    agrees("OP-09 last caplet by price bootstrap, %", last, 42.62, 0.005, RECOMPUTED)
     agrees(
         "Teaching 7% cap at its flat volatility, USD",
         1e8 * stripper.prices(*given)[-1],
         22_768_690,
         1,
-        "Manual, recomputed",
+        RECOMPUTED,
     )
 
 

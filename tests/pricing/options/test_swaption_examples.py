@@ -17,11 +17,10 @@ from pricing.options.hull_white import (
 )
 from pricing.options.swaption_views import expiry_payoff
 from pricing.terms import COMPLEX_STEP
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import valued, world
 from tests.pricing.options.swaption_support import swaption
 
-MANUAL = "Derivatives manual"
 SIZE, FORWARD, ANNUITY = 5e7, 0.046403396, 3.491608
 PAYER, RECEIVER = 1, -1
 

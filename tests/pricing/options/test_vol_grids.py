@@ -18,7 +18,7 @@ from pricing.options.vol_views import fitted_grid, quoted_grids, sabr_fit, secti
 from pricing.valuation import value_trades
 from storage.files import ReadOptions, read_quotes
 from storage.samples import ILLUSTRATIVE
-from tests.outside import agrees
+from tests.outside import MANUAL, agrees
 from tests.pricing.markets import CHILE, WORLD, column, market_from, npv, overlaid, rows_of, valued
 from tests.support import CONVENTIONS, market_of, quotes_of, shared, swap
 
@@ -122,7 +122,7 @@ def test_the_2017_swaption_grid_interpolates_as_quantlib():
     fitted, random = fitted_grid(market, name), np.random.default_rng(3)
     grid = fitted.grid
     cell = fitted.at_the_money(grid.ends[[grid.tenors.index("1Yx4Y")]], np.array([4.003]))
-    agrees("OP-19 the 1Y×4Y cell, bp", cell, 66.04, 1e-10, "Manual")
+    agrees("OP-19 the 1Y×4Y cell, bp", cell, 66.04, 1e-10, MANUAL)
     table = ql.Matrix(fitted.levels.reshape(16, 11).tolist())
     peer = ql.BilinearInterpolation(grid.spans[:11].tolist(), grid.years[::11].tolist(), table)
     days, tenors = random.integers(40, 7000, 40), random.integers(2, 30, 40) / 2
