@@ -71,6 +71,7 @@ class Palette(QDialog):
         super().__init__(window)
         self.setWindowTitle(shown("Find a command"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._window = window
         self._commands = self._found = list(commands_of(window))
         self.line = LineEdit(placeholderText="Type part of a command, a view or a deal")
         self.grid = Grid("Nothing has these words.", by_rows=True)
@@ -98,7 +99,7 @@ class Palette(QDialog):
         if 0 <= row < len(self._found):
             self.accept()
             # Afterwards, since a command that waits would see this dialog deleted under it.
-            QTimer.singleShot(0, self.parent(), self._found[row].act)
+            QTimer.singleShot(0, self._window, self._found[row].act)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.key() in _MOVES:
