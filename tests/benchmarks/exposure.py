@@ -65,7 +65,7 @@ def hull_white(market, name, reversion, vol):
 
 class Theirs:
     """The swaps are built once; telescopic dates would be wrong once the date moves. Only making
-    each curve and valuing the swaps on it is timed, and not the paths, fixings or change of date."""
+    each curve and valuing the swaps on it is timed, not the paths, fixings or change of date."""
 
     def __init__(self, trades, market):
         self.market, self.curve, self.seconds = market, ql.RelinkableYieldTermStructureHandle(), 0
