@@ -1,4 +1,4 @@
-"""What people call the identifiers that files and JSON keep: products, legs and kinds of flow."""
+"""What people call the identifiers that files and JSON keep: such as products and legs."""
 
 # Only those that the rule in `in_words` would get wrong.
 _WORDS = {
@@ -23,6 +23,11 @@ _WORDS = {
     "unearned premium": "Unpaid on default",
     "contingent": "Expected value",
     "fee": "Single payment",
+    "cr-sovereign": "Costa Rican sovereign",
+    "oecd-government": "OECD government",
+    "sugef-entity-rated-a": "SUGEF entity rated A",
+    "non-oecd-sovereign": "Sovereign outside the OECD",
+    "other-debt-rated-a": "Other debt rated A",
 }
 
 

@@ -4,14 +4,19 @@
 
 import ast
 import re
+import tomllib
 from itertools import count, product
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from models.products import PRODUCTS
+from models.words import in_words
+
 ROOT = Path(__file__).parents[1]
 CATALOGUES = ROOT / "resources" / "translations"
+_COSTA_RICA = ROOT / "resources" / "costa-rica.toml"
 # Words that files and typed lines may use, and what is printed before any preference is read.
 _NOT_SHOWN = ("storage/files/words.py", "storage/book/schema.py", "ui/desktop/system.py")
 # Calls whose text is a pattern, a query, a command's help, or translated by gettext.
@@ -101,6 +106,8 @@ def messages():
                     tree = ast.Module([line for body in bodies for line in body], [])
                 for template in _found(tree, top == "models"):
                     found.setdefault(template, name)
+    for name in (*PRODUCTS, *tomllib.loads(_COSTA_RICA.read_text("utf-8"))["underlying"]):
+        found.setdefault(in_words(name), "models/words.py")
     for path in sorted((ROOT / "resources").glob("*.toml")):
         for label in re.findall(r'\blabel = "([^"]+)"', path.read_text("utf-8")):
             found.setdefault(label, f"resources/{path.name}")

@@ -13,7 +13,7 @@ HOLE = re.compile(r"\{(\d+)\}")
 _WORD = re.compile(r"(?<![\w'.-])[A-Za-z][a-z]{2,}(?![\w']|\.\w)")
 # Where messages are joined, loosest first. No message holds a gap.
 _GAPS = [re.compile(r"(\n)"), re.compile(r"(\s+·\s+|\s{2,})")]
-_JOINS = [re.compile(f"({each})") for each in ("; ", r"\. ", ": ", ", ")]
+_JOINS = [re.compile(f"({each})") for each in ("; ", r"\. ", ": ", ", ", r" \(|\)")]
 # Past this a text is a list, which is cut up without a search.
 _LONGEST = 400
 

@@ -7,7 +7,7 @@ import numpy as np
 from models.regulation import Band, Regulation
 from pricing.regulatory.saar import OpenBalance
 from ui.reports.listings import given_rates, listing_table
-from ui.reports.table import Table, figures, number, numbers, texts
+from ui.reports.table import Table, codes, figures, number, numbers, own, texts
 
 
 def verdict(found: OpenBalance) -> str:
@@ -97,8 +97,9 @@ def rules_table(rules: Regulation) -> Table:
     tables, cases, factors = zip(*rows, strict=True)
     columns = [
         texts("table", "Table", tables),
-        texts("case", "Applies to", cases),
+        codes("case", "Applies to", cases),
         numbers("factor", "Factor", factors, 2),
+        own(texts("category", "Category", [c * (c in rules.underlying) for c in cases])),
     ]
     return Table("Factor tables", columns)
 

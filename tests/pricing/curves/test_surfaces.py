@@ -40,7 +40,7 @@ class Toy(Surface):
         return -logs[:-1] * 1000 / inputs[0]
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def _toy(monkeypatch):
     monkeypatch.setitem(marks.SURFACES, "credit", Toy)
 
@@ -56,6 +56,7 @@ def reading(market):
 
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
+@pytest.mark.usefixtures("_toy")
 def test_values_and_risk_run_through_a_surface(interpolation):
     market = market_from("2025-06-24", f"{CHILE}CDS-TOY 1Y=800 2Y=900", interpolation=interpolation)
     evaluator, nodes = reading(market), market.nodes
@@ -77,6 +78,7 @@ def test_values_and_risk_run_through_a_surface(interpolation):
         )
 
 
+@pytest.mark.usefixtures("_toy")
 def test_a_failed_fit_spoils_only_its_readers():
     market = market_from("2025-06-24", f"{CHILE}CDS-TOY 1Y=800 2Y=-1")
     evaluator = reading(market)
@@ -85,6 +87,7 @@ def test_a_failed_fit_spoils_only_its_readers():
     assert evaluator.problems(market.nodes, evaluator.terms(market.nodes)) == {0: problem}
 
 
+@pytest.mark.usefixtures("_toy")
 def test_a_surface_without_its_curve_is_said_and_left_out():
     market = market_from("2025-06-24", "CLP-ICP 1Y=5\nCDS-TOY 1Y=800 2Y=900")
     assert "CDS-TOY cannot be built: The market has no USD-SOFR" in market_notes(market)[0]

@@ -33,6 +33,9 @@ def sample_book(tmp_path_factory):
         fill_with_sample(book, ILLUSTRATIVE, CONVENTIONS)
         # Tickets work out their credit charge in the background.
         save_assumptions(book, load_assumptions(book).but(paths=100))
+    # What is loaded by now lasts, and need not be searched for garbage after every window.
+    gc.collect()
+    gc.freeze()
     return path
 
 

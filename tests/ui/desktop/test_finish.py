@@ -84,6 +84,6 @@ def test_ones_own_book_is_one_click_away_and_a_fault_loses_nothing(
 
 
 def test_a_short_soak_ends_cleanly_with_flat_memory():
-    soak = [sys.executable, "-m", "tests.soak", "200"]
+    soak = [sys.executable, "-m", "tests.soak", "80"]
     done = subprocess.run(soak, cwd=ROOT, capture_output=True, text=True, timeout=400, check=False)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -85,4 +85,6 @@ def _texts(widget):
             header = widget.horizontalHeader().orientation()
             for column in range(model.columnCount()):
                 yield from (model.headerData(column, header, role) or "" for role in (0, 3))
-                yield from (model.text(row, column) for row in range(min(model.rowCount(), _ROWS)))
+                # Names are the user's own, in whatever language.
+                rows = 0 if model.table.columns[column].is_own else min(model.rowCount(), _ROWS)
+                yield from (model.text(row, column) for row in range(rows))
