@@ -6,7 +6,7 @@ import pytest
 
 from storage.samples import ILLUSTRATIVE
 from tests import messages
-from tests.support import CONVENTIONS
+from tests.support import CONVENTIONS, ROOT, csv_rows
 from tests.ui.desktop.walking import every_stop, readable
 from ui.desktop.catalogue import PANES
 from ui.desktop.counterparties.studies import ChargeLine
@@ -25,6 +25,10 @@ def known_words():
     paths = (messages.CATALOGUES / "es").glob("*.po")
     spanish = [text for path in paths for text in messages.entries_of(path).values()]
     names = [f"{trade.counterparty} {trade.book}" for trade in ILLUSTRATIVE.trades()]
+    for path in (ROOT / "resources/samples/costa-rica").glob("illustrative-*.csv"):
+        names += [
+            row.get(key) or "" for row in csv_rows(path) for key in ("name", "client", "group")
+        ]
     return set(_WORD.findall(" ".join([*spanish, *names, _QT]).lower().replace("&", "")))
 
 
@@ -43,7 +47,7 @@ def test_each_view_fills_fits_and_has_no_english(pane, launch, settle):
                 assert inner.banner.property("role") != "error", (path, inner.banner.text())
         assert window.size().toTuple() == (1366, 768), path
         for text in readable(window):
-            words = _WORD.findall(text.replace("&", ""))
+            words = _WORD.findall(re.sub(r"&|\S*[/\\]\S*\.toml", "", text))
             if any(not word.isupper() and word.lower() not in known for word in words):
                 english.setdefault(text, path)
     assert not english, "\n".join(f"{path}: {text}" for text, path in english.items())
