@@ -41,6 +41,7 @@ def test_the_examples_need_no_files(as_json, command):
         "table": "Renewal, days",
         "case": "Up to 15",
         "factor": 4,
+        "category": "",
     }
     assert len(as_json("series", "--show", "BNV")) == 290
 
