@@ -97,7 +97,8 @@ def rules_table(rules: Regulation) -> Table:
     tables, cases, factors = zip(*rows, strict=True)
     columns = [
         texts("table", "Table", tables),
-        codes("case", "Applies to", cases),
+        # As a leg's name, `other` would read as the other leg.
+        codes("case", "Applies to", ["Anything else" if c == "other" else c for c in cases]),
         numbers("factor", "Factor", factors, 2),
         own(texts("category", "Category", [c * (c in rules.underlying) for c in cases])),
     ]
