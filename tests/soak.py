@@ -25,6 +25,12 @@ _SAMPLES = 40
 
 def _edits(window, count, memory):
     chance, ticket = random.Random(11), window.ticket("irs")
+    # A view is built when first shown, which is no leak.
+    for title in _VIEWS:
+        window.show_view(title)
+        yield
+        while not window.desk.is_idle:
+            yield
     for done in range(count):
         if done % 3:
             window.quotes.enter(10, "quote", f"{4.8 + chance.random() / 10:.3f}")
