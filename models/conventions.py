@@ -125,7 +125,8 @@ class ZeroRule(_Instrument):
 
 
 Instrument = SwapRule | FxRule | ZeroRule
-Rule = Instrument | VolatilityRule | CreditRule
+MarkRule = VolatilityRule | CreditRule
+Rule = Instrument | MarkRule
 
 
 class Conventions(Value):

@@ -10,8 +10,7 @@ from math import isnan
 
 import numpy as np
 
-from models.conventions import Conventions, FxRule, Rule, SwapRule, ZeroRule
-from models.credits import CreditRule
+from models.conventions import Conventions, FxRule, MarkRule, Rule, SwapRule, ZeroRule
 from models.errors import InputError, QuoteError, listed
 from models.fixings import Fixings
 from models.forwards import Future, FxForward
@@ -21,7 +20,6 @@ from models.settings import Settings
 from models.swaps import Swap
 from models.tenors import OVERNIGHTS, Tenor, contract_month, parse_when
 from models.trades import Trade
-from models.volatility import VolatilityRule
 from pricing.assembly import assemble, join
 from pricing.compiling import compile_trades
 from pricing.context import Context, Link
@@ -59,7 +57,7 @@ class Pillar:
     @property
     def is_mark(self) -> bool:
         """Whether it belongs to a surface, and sets no rate."""
-        return isinstance(self.rule, VolatilityRule | CreditRule)
+        return isinstance(self.rule, MarkRule)
 
     @property
     def is_spot(self) -> bool:
@@ -79,7 +77,7 @@ class Pillar:
 
     @property
     def unit(self) -> str:
-        if isinstance(self.rule, VolatilityRule | CreditRule):
+        if isinstance(self.rule, MarkRule):
             return self.rule.unit(self.quote.tenor)
         if isinstance(self.rule, FxRule):
             return "points" if self.is_forward and self.rule.point else "level"
@@ -120,7 +118,7 @@ def _settlement(context: Context, spot: Pillar) -> int:
 
 def _pillar(quote: Quote, rule: Rule) -> Pillar:
     unused = "" if quote.use else "Switched off"
-    if isinstance(rule, VolatilityRule | CreditRule):
+    if isinstance(rule, MarkRule):
         if quote.tenor in SPOTS or contract_month(quote.tenor):
             raise InputError("this instrument has no spot rate or futures")
         return Pillar(quote, rule, quote.instrument, unused=unused)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.base import look_up
-from models.conventions import QUOTED_COLLATERAL, FxRule, SwapRule
-from models.credits import CreditRule
+from models.conventions import QUOTED_COLLATERAL, FxRule, MarkRule, SwapRule
 from models.errors import InputError
 from models.marks import RECOVERY
 from models.scenarios import Scenario, Shock, one_shock
@@ -126,7 +125,7 @@ def _share(market: Market, pillar: Pillar, shock: Shock) -> float:
         return 0.0
     if shock.move == "quotes":
         return pillar.quote.instrument == shock.on and pillar.quote.tenor != RECOVERY
-    if isinstance(rule, VolatilityRule | CreditRule):
+    if isinstance(rule, MarkRule):
         moved = "vol" if isinstance(rule, VolatilityRule) else "credit"
         chosen = shock.on in ("", pillar.quote.instrument) and pillar.quote.tenor != RECOVERY
         return chosen and shock.move == moved

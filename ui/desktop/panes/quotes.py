@@ -3,11 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from models.credits import CreditRule
+from models.conventions import MarkRule
 from models.errors import InputError
 from models.quotes import Quotes
 from models.tenors import parse_date
-from models.volatility import VolatilityRule
 from storage.book.markets import load_quotes
 from storage.files import ReadOptions, read_quotes, write_quotes
 from storage.files.vol_tables import laid_over
@@ -87,7 +86,7 @@ class QuotesPane(QuoteEditor):
         """Volatilities and credit spreads alone make no market, so they join those of their day."""
         desk = self.desk
         rules = map(desk.inputs.conventions.rule, {quote.instrument for quote in quotes.rows})
-        if not all(isinstance(rule, VolatilityRule | CreditRule) for rule in rules):
+        if not all(isinstance(rule, MarkRule) for rule in rules):
             return quotes
         on_show = quotes.date == desk.saved_quotes.date
         held = desk.saved_quotes if on_show else load_quotes(desk.book, quotes.date)
